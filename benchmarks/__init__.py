@@ -1,0 +1,1 @@
+"""Accuracy and speed studies. Each module is run with `python -m`."""

@@ -1,0 +1,3 @@
+from har_core.cli import main
+
+main()

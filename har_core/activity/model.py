@@ -1,0 +1,40 @@
+"""The one interface behind which every activity method is trained, evaluated and run."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import pandas as pd
+
+from har_core.progress import Progress, silent
+from har_core.recording import Block
+
+
+@dataclass(frozen=True, eq=False)
+class LabelledRecording:
+    """One person's recording with its true labels. ``subject`` is unique only within ``study``."""
+
+    study: str
+    subject: str
+    group: str
+    blocks: Sequence[Block]
+    labels: pd.DataFrame
+
+
+class ActivityModel(Protocol):
+    card: dict[str, Any]
+    """JSON-ready: name, version, method, labels, data with credit and licences, scores, limits."""
+
+    def predict(self, blocks: Sequence[Block], progress: Progress = silent) -> pd.DataFrame:
+        """Segments that cover the blocks, and no gap: start_s, end_s, label, confidence, disagreement.
+
+        ``disagreement`` (0 to 1) says how far the window lengths differ. Blocks without the sensors
+        that the model needs are ``unknown``.
+        """
+        ...
+
+
+class Method(Protocol):
+    """Immutable settings that know how to train a model."""
+
+    def fit(self, recordings: Sequence[LabelledRecording], progress: Progress = silent) -> ActivityModel: ...

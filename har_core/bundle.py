@@ -1,0 +1,8 @@
+"""Where the dashboard, the shipped models and the samples are: in the wheel, or in a checkout."""
+
+from pathlib import Path
+
+_PACKAGE = Path(__file__).resolve().parent
+BUNDLE_DIR = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parent
+MODELS_DIR = BUNDLE_DIR / "models"
+SAMPLES_DIR = BUNDLE_DIR / "sample_data"

@@ -1,0 +1,32 @@
+"""The `tremorlens` command. Each command imports the library inside its body, to keep start-up fast."""
+
+import sys
+
+import typer
+
+from har_core.cli.console import EXIT_REFUSED, print_error
+from har_core.errors import InputError, TremorLensError
+from har_core.version import __version__
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(__version__)
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: bool = typer.Option(False, "--version", callback=_show_version, help="Show the version."),
+) -> None:
+    """Tremor per everyday activity, from a wrist-sensor recording. A research tool, not a medical device."""
+
+
+def main() -> None:
+    try:
+        app(prog_name="tremorlens")
+    except TremorLensError as error:
+        print_error(error)
+        sys.exit(EXIT_REFUSED if isinstance(error, InputError) else 1)

@@ -1,0 +1,39 @@
+"""What every command shares: progress bars, and errors as plain messages."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from har_core.errors import TremorLensError
+from har_core.progress import Progress
+
+EXIT_REFUSED = 2
+
+
+def print_error(error: TremorLensError) -> None:
+    print(f"Error: {error}", file=sys.stderr)
+
+
+def print_warning(source: str, warning: str) -> None:
+    print(f"Warning: {source}: {warning}", file=sys.stderr)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    """A bar on standard error, shown only in a terminal."""
+    from rich import progress as bars
+    from rich.console import Console
+
+    console = Console(stderr=True)
+    with bars.Progress(
+        bars.TextColumn("{task.description}", markup=False),
+        bars.BarColumn(),
+        bars.TaskProgressColumn(),
+        bars.TimeElapsedColumn(),
+        console=console,
+        transient=True,
+        redirect_stdout=False,
+        disable=not console.is_terminal,
+    ) as bar:
+        task = bar.add_task("Starting", total=1)
+        yield lambda fraction, message: bar.update(task, completed=fraction, description=message)

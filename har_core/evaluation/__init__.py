@@ -1,0 +1,1 @@
+"""Grouped splits, scores and statistics."""

@@ -1,0 +1,1 @@
+"""Files in, ``Recording`` and segment tables out."""

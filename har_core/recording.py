@@ -1,0 +1,148 @@
+"""The types that carry signals. Units are SI: m/s² with gravity, rad/s and s."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from har_core.errors import InputError, RecordingTooShort
+
+Floats = NDArray[np.floating[Any]]
+
+GRAVITY_M_S2 = 9.80665
+MIN_TREMOR_RATE_HZ = 19.5
+"""A nominal 20 Hz, less the clock error of real devices."""
+MAX_BRIDGED_STEP_S = 0.25
+"""A longer pause between samples can hide a whole tremor cycle, so it is a gap."""
+
+
+def _sensors(acc: Floats | None, gyro: Floats | None) -> tuple[str, ...]:
+    return tuple(name for name, values in (("acc", acc), ("gyro", gyro)) if values is not None)
+
+
+@dataclass(frozen=True)
+class RecordingInfo:
+    """What is known of a recording without its samples."""
+
+    name: str
+    format: str
+    sensors: tuple[str, ...]
+    sample_rate_hz: float
+    duration_s: float
+    start_time: datetime | None
+    acc_median_m_s2: float | None
+    has_gravity: bool
+    warnings: tuple[str, ...]
+    source_sha256: str | None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Recording:
+    """Samples as the device took them: on their own timestamps, with gaps left open.
+
+    ``time_s`` starts at 0 and rises strictly. ``acc`` and ``gyro`` have shape (samples, 3), and either
+    may be missing. ``start_time`` has no time zone where the device gave none.
+    """
+
+    time_s: Floats
+    acc: Floats | None = None
+    gyro: Floats | None = None
+    name: str = "recording"
+    format: str = "arrays"
+    start_time: datetime | None = None
+    has_gravity: bool = True
+    warnings: tuple[str, ...] = ()
+    source_sha256: str | None = None
+
+    def __post_init__(self) -> None:
+        if not self.sensors:
+            raise InputError("The recording has no sensor.", "Give acc, gyro or both.", self.name)
+        if len(self.time_s) < 2:
+            raise RecordingTooShort(
+                "The recording has fewer than two samples.", "Export the whole recording.", self.name
+            )
+        if self.time_s[0] != 0 or not (np.diff(self.time_s) > 0).all() or np.isinf(self.time_s[-1]):
+            raise InputError(
+                "time_s does not start at 0 and rise with every sample.",
+                "Sort the samples, drop repeated times and subtract the first time.",
+                self.name,
+            )
+        for sensor in self.sensors:
+            values = getattr(self, sensor)
+            if values.shape != (len(self.time_s), 3) or not np.isfinite(values).all():
+                raise InputError(
+                    f"{sensor} (shape {values.shape}) does not hold three finite values per sample.",
+                    "Give x, y and z for every time, and drop incomplete samples.",
+                    self.name,
+                )
+
+    @property
+    def sensors(self) -> tuple[str, ...]:
+        return _sensors(self.acc, self.gyro)
+
+    @property
+    def duration_s(self) -> float:
+        """From the first sample to the last, gaps included."""
+        return float(self.time_s[-1])
+
+    @cached_property
+    def stretches(self) -> list[slice]:
+        """The runs of samples between gaps."""
+        steps = np.diff(self.time_s)
+        longest = max(MAX_BRIDGED_STEP_S, 2.5 * float(np.median(steps)))
+        edges = [0, *(np.flatnonzero(steps > longest) + 1).tolist(), len(self.time_s)]
+        return [slice(start, stop) for start, stop in pairwise(edges)]
+
+    @cached_property
+    def sample_rate_hz(self) -> float:
+        """Measured from the timestamps, gaps left out."""
+        covered_s = sum(self.time_s[run.stop - 1] - self.time_s[run.start] for run in self.stretches)
+        return float((len(self.time_s) - len(self.stretches)) / covered_s)
+
+    @cached_property
+    def info(self) -> RecordingInfo:
+        return RecordingInfo(
+            name=self.name,
+            format=self.format,
+            sensors=self.sensors,
+            sample_rate_hz=self.sample_rate_hz,
+            duration_s=self.duration_s,
+            start_time=self.start_time,
+            acc_median_m_s2=None if self.acc is None else float(np.median(np.linalg.norm(self.acc, axis=1))),
+            has_gravity=self.has_gravity,
+            warnings=self.warnings,
+            source_sha256=self.source_sha256,
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """An unbroken, evenly sampled stretch of a recording. All filtering and windowing stays inside one."""
+
+    start_s: float
+    rate_hz: float
+    acc: Floats | None = None
+    gyro: Floats | None = None
+
+    def __len__(self) -> int:
+        return len(getattr(self, self.sensors[0]))
+
+    @property
+    def sensors(self) -> tuple[str, ...]:
+        return _sensors(self.acc, self.gyro)
+
+    @property
+    def duration_s(self) -> float:
+        return len(self) / self.rate_hz
+
+    @property
+    def end_s(self) -> float:
+        return self.start_s + self.duration_s
+
+    @property
+    def time_s(self) -> Floats:
+        return self.start_s + np.arange(len(self)) / self.rate_hz

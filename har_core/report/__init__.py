@@ -1,0 +1,1 @@
+"""Words, colours, tables and the PDF, shared by the dashboard and the command line."""

@@ -1,0 +1,76 @@
+"""Segment tables: DataFrames of half-open spans (``start_s``, ``end_s``), sorted and not overlapping."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from har_core.activities import UNKNOWN
+
+
+def segment_table(rows: Iterable[Sequence[Any]] = (), columns: Sequence[str] = ("label",)) -> pd.DataFrame:
+    """A table from rows of start, end and a value for each of ``columns``."""
+    table = pd.DataFrame(list(rows), columns=["start_s", "end_s", *columns])
+    table = table.astype({"start_s": float, "end_s": float})
+    return table.sort_values("start_s", kind="stable", ignore_index=True)
+
+
+def total_s(spans: pd.DataFrame) -> float:
+    return float((spans["end_s"] - spans["start_s"]).sum())
+
+
+def midpoints_s(spans: pd.DataFrame) -> NDArray[np.float64]:
+    return (spans["start_s"].to_numpy(float) + spans["end_s"].to_numpy(float)) / 2
+
+
+def row_at(spans: pd.DataFrame, time_s: ArrayLike) -> NDArray[np.intp]:
+    """The position of the span that holds each time, or -1."""
+    times = np.asarray(time_s, dtype=float)
+    rows = np.searchsorted(spans["start_s"].to_numpy(float), times, side="right") - 1
+    ends = np.append(spans["end_s"].to_numpy(float), -np.inf)
+    return np.where(times < ends[rows], rows, -1)
+
+
+def label_at(segments: pd.DataFrame, time_s: ArrayLike, default: str | None = UNKNOWN) -> NDArray[Any]:
+    """The label at each time, or ``default`` where no segment holds it."""
+    labels = np.array([*segments["label"], default], dtype=object)
+    return labels[row_at(segments, time_s)]
+
+
+def union(spans: pd.DataFrame) -> pd.DataFrame:
+    """The time covered by any of ``spans``, which may overlap and be in any order."""
+    if spans.empty:
+        return segment_table(columns=())
+    ordered = spans.sort_values("start_s")
+    starts = ordered["start_s"].to_numpy(float)
+    reach = np.maximum.accumulate(ordered["end_s"].to_numpy(float))
+    breaks = starts[1:] > reach[:-1]
+    return pd.DataFrame({"start_s": starts[np.r_[True, breaks]], "end_s": reach[np.r_[breaks, True]]})
+
+
+def intersect(segments: pd.DataFrame, spans: pd.DataFrame) -> pd.DataFrame:
+    """The parts of ``segments`` that lie inside ``spans``."""
+    return _cut(segments, union(spans), keep_inside=True)
+
+
+def subtract(segments: pd.DataFrame, spans: pd.DataFrame) -> pd.DataFrame:
+    """The parts of ``segments`` that lie outside ``spans``."""
+    return _cut(segments, union(spans), keep_inside=False)
+
+
+def overlay(below: pd.DataFrame, above: pd.DataFrame) -> pd.DataFrame:
+    """``above`` wherever it has a segment, and ``below`` elsewhere."""
+    parts = [table for table in (subtract(below, above), above) if not table.empty]
+    return pd.concat(parts).sort_values("start_s", ignore_index=True) if parts else below.iloc[:0]
+
+
+def _cut(segments: pd.DataFrame, spans: pd.DataFrame, *, keep_inside: bool) -> pd.DataFrame:
+    edges = np.unique(
+        np.concatenate([table[["start_s", "end_s"]].to_numpy(float).ravel() for table in (segments, spans)])
+    )
+    starts, ends = edges[:-1], edges[1:]
+    rows = row_at(segments, starts)
+    keep = (rows >= 0) & ((row_at(spans, starts) >= 0) == keep_inside)
+    return segments.iloc[rows[keep]].assign(start_s=starts[keep], end_s=ends[keep]).reset_index(drop=True)

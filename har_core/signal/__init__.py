@@ -1,0 +1,1 @@
+"""Quality, resampling, filters and windows."""

@@ -1,0 +1,1 @@
+"""Tremor detection, amplitude and summaries."""
