@@ -1,0 +1,29 @@
+"""The frame around every page. Start it with `tremorlens serve`."""
+
+import logging
+from pathlib import Path
+
+import streamlit as st
+
+from dashboard.navigation import all_pages
+from dashboard.widgets import errors_shown
+from har_core.version import __version__
+
+_ASSETS = Path(__file__).parent / "assets"
+
+st.set_page_config(page_title="TremorLens", page_icon=str(_ASSETS / "icon.svg"), layout="wide")
+st.logo(str(_ASSETS / "logo.svg"), size="large")
+st.html(_ASSETS / "style.css")
+current = st.navigation(all_pages(), position="top")
+try:
+    with errors_shown():
+        current.run()
+except Exception:
+    logging.getLogger("tremorlens").exception("The %s page failed", current.title)
+    st.error(
+        "This page could not be shown, through a fault in TremorLens. Reload it; if that does not help, "
+        "the details are in the window where TremorLens was started.",
+        icon=":material/error:",
+    )
+with st.container(key="notice"):
+    st.caption(f"TremorLens {__version__} is a research tool, not a medical device.")

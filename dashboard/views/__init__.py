@@ -1,0 +1,1 @@
+"""One file per page, with its widgets beside it."""

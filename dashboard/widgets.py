@@ -1,0 +1,77 @@
+"""Small pieces that every page uses."""
+
+import html
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from har_core.errors import TremorLensError
+from har_core.progress import Progress
+from har_core.report import palette
+
+_WORD_JOINER = "\u2060"
+
+
+def plain(text: str) -> str:
+    """Users' text, made safe for anything that Streamlit reads as Markdown."""
+    one_line = " ".join(text.split())
+    # Links, icons and emoji are found after escapes are resolved, so their marks are also broken up.
+    unlinked = re.sub(r"([:@]|(?<=www)\.)(?=[^\s\d]|\d+:)", rf"\1{_WORD_JOINER}", one_line, flags=re.I)
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", unlinked)
+
+
+def chart_text(text: str) -> str:
+    """Users' text, made safe for Plotly, which reads HTML tags and ``%{...}`` templates."""
+    return html.escape(text, quote=False).replace("%{", "%&#123;")
+
+
+def show_error(error: TremorLensError) -> None:
+    source = f"**{plain(error.source)}**: " if error.source else ""
+    st.error(f"{source}{plain(error.cause)}\n\n{plain(error.remedy)}", icon=":material/error:")
+
+
+@contextmanager
+def errors_shown() -> Iterator[None]:
+    """Shows a refusal in place, and lets the rest of the page go on."""
+    try:
+        yield
+    except TremorLensError as error:
+        show_error(error)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    """A bar that appears with the first report and goes when the work ends."""
+    slot = st.empty()
+
+    def report(fraction: float, message: str) -> None:
+        slot.progress(min(max(fraction, 0.0), 1.0), text=plain(message))
+
+    try:
+        yield report
+    finally:
+        slot.empty()
+
+
+def simulated_badge() -> None:
+    st.badge("Simulated data", icon=":material/science:", color="violet", help="Not a real person.")
+
+
+def show_chart(figure: go.Figure, *, key: str, **options: Any) -> Any:
+    """Draws a figure in the house style. ``options`` go to ``st.plotly_chart``."""
+    figure.update_layout(
+        template="none",
+        font={"family": "Source Sans, sans-serif", "size": 13, "color": palette.INK},
+        hoverlabel={"bgcolor": "white", "bordercolor": palette.MUTED, "font": {"color": palette.INK}},
+        paper_bgcolor="white",
+        plot_bgcolor="white",
+    )
+    axes = {"gridcolor": palette.GRID, "linecolor": palette.GRID, "zeroline": False, "automargin": True}
+    figure.update_xaxes(axes).update_yaxes(axes)
+    # Plotly's tool bar offers to send a chart to its cloud.
+    config = {"displayModeBar": False, "showTips": False, "doubleClick": False}
+    return st.plotly_chart(figure, key=key, theme=None, config=config, **options)

@@ -1,0 +1,59 @@
+"""Numbers and times as a clinician reads them."""
+
+import math
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+
+TOO_LITTLE_DATA = "too little data"
+SENSOR_NAMES = {"acc": "accelerometer", "gyro": "gyroscope"}
+SENSOR_UNITS = {"acc": "m/s²", "gyro": "°/s"}
+RMS_COLUMNS = {"acc": "acc_rms_m_s2", "gyro": "gyro_rms_deg_s"}
+
+
+def duration_text(seconds: float) -> str:
+    if seconds < 59.5:
+        return f"{seconds:.0f} s"
+    if seconds < 597:
+        return f"{seconds / 60:.1f} min"
+    hours, minutes = divmod(round(seconds / 60), 60)
+    if hours >= 48:
+        return f"{hours // 24} d {hours % 24} h"
+    return f"{hours} h {minutes:02d} min" if hours else f"{minutes} min"
+
+
+def percent_text(percent: float) -> str:
+    """Never rounds some tremor to none, nor most to all."""
+    if math.isnan(percent):
+        return TOO_LITTLE_DATA
+    if 0 < percent < 1:
+        return "under 1%"
+    return "over 99%" if 99 < percent < 100 else f"{percent:.0f}%"
+
+
+def number_text(value: float, unit: str = "", missing: str = "–") -> str:
+    """Two significant figures, without an exponent."""
+    if not math.isfinite(value):
+        return missing
+    decimals = min(4, max(0, 1 - math.floor(math.log10(abs(value))))) if value else 0
+    return f"{value:.{decimals}f}{'' if unit in ('', '°') else ' '}{unit}"
+
+
+def band_text(band_hz: Sequence[float]) -> str:
+    return f"{band_hz[0]:g}–{band_hz[1]:g} Hz"
+
+
+def list_text(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def time_text(time_s: float, start_time: datetime | None = None, *, tenths: bool = False) -> str:
+    """The device's clock time where the start is known, and time since the start otherwise."""
+    whole, tenth = divmod(round(time_s * 10), 10)
+    fraction = f".{tenth}" if tenths else ""
+    if start_time is not None:
+        moment = start_time + timedelta(seconds=round(time_s, 3))
+        day = "" if moment.date() == start_time.date() else f"{moment.day} {moment:%b} "
+        return f"{day}{moment:%H:%M:%S}{f'.{moment.microsecond // 100_000}' if tenths else ''}"
+    hours, rest = divmod(whole, 3600)
+    minutes, seconds = divmod(rest, 60)
+    return f"{hours}:{minutes:02d}:{seconds:02d}{fraction}" if hours else f"{minutes}:{seconds:02d}{fraction}"
