@@ -1,0 +1,90 @@
+"""What a user can tell the readers, and how the readers ask. Light to import: the command line uses it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from har_core.errors import InputError
+
+AccUnit = Literal["g", "mg", "m/s2"]
+GyroUnit = Literal["deg/s", "rad/s"]
+TimeUnit = Literal["s", "ms", "us", "ns"]
+DateOrder = Literal["day-first", "month-first"]
+
+CHOICES: dict[str, tuple[str, ...]] = {
+    "acc_unit": get_args(AccUnit),
+    "gyro_unit": get_args(GyroUnit),
+    "time_unit": get_args(TimeUnit),
+    "date_order": get_args(DateOrder),
+}
+NO_COLUMN = "none"
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """Answers to what a table leaves open. Formats that fix their own units and clock ignore them.
+
+    Columns are given by name or by number, from 1. ``"none"`` means that there is no such column.
+    """
+
+    acc_unit: AccUnit | None = None
+    gyro_unit: GyroUnit | None = None
+    time_unit: TimeUnit | None = None
+    rate_hz: float | None = None
+    date_order: DateOrder | None = None
+    time_column: str | None = None
+    acc_columns: tuple[str, ...] | None = None
+    gyro_columns: tuple[str, ...] | None = None
+
+    def __post_init__(self) -> None:
+        for option, choices in CHOICES.items():
+            if getattr(self, option) not in (None, *choices):
+                raise InputError(
+                    f"{option} is {getattr(self, option)!r}.", f"Choose one of {', '.join(choices)}."
+                )
+        if self.rate_hz is not None and not (math.isfinite(self.rate_hz) and 0.01 <= self.rate_hz <= 1e5):
+            raise InputError(f"The rate is {self.rate_hz}.", "Give the samples per second, such as 50.")
+        for columns in (self.acc_columns, self.gyro_columns):
+            if (
+                columns is not None
+                and tuple(columns) != (NO_COLUMN,)
+                and not len(columns) == len({*columns}) == 3
+            ):
+                raise InputError(
+                    f"The columns {', '.join(columns)} are not three different ones.",
+                    "Name a sensor's x, y and z columns.",
+                )
+
+
+@dataclass(frozen=True)
+class Question:
+    """``option`` is the field of ``ReadOptions`` that answers it; ``reason`` is why it is asked."""
+
+    option: str
+    reason: str
+    choices: tuple[str, ...] = ()
+
+    @property
+    def flag(self) -> str:
+        name = self.option.removesuffix("_hz").replace("_", "-")
+        value = {"rate_hz": "HZ", "time_column": "NAME"}.get(self.option, "X,Y,Z")
+        return f"--{name} {'|'.join(self.choices) if self.option in CHOICES else value}"
+
+
+class AmbiguousInput(InputError):
+    """The file can be read in more than one way. ``preview`` holds its first rows, column names first."""
+
+    def __init__(
+        self, questions: Sequence[Question], source: str | None = None, preview: Sequence[Sequence[str]] = ()
+    ) -> None:
+        super().__init__(
+            " ".join(dict.fromkeys(question.reason for question in questions)),
+            f"Say which with {' and '.join(question.flag for question in questions)}.",
+            source,
+        )
+        self.questions = tuple(questions)
+        self.preview = preview
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return type(self), (self.questions, self.source, self.preview)

@@ -1,0 +1,36 @@
+"""Writing the plain recording: ``time_s``, ``acc_x..z`` in m/s², ``gyro_x..z`` in rad/s."""
+
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+from pyarrow import csv, parquet
+
+from har_core.errors import InputError
+from har_core.recording import Recording
+
+
+def write_recording(recording: Recording, path: str | Path) -> None:
+    """As CSV or Parquet, by the suffix of ``path``."""
+    target = Path(path)
+    suffix = target.suffix.lower()
+    if suffix not in (".csv", ".parquet"):
+        raise InputError(
+            "A recording is written as CSV or Parquet.", "End its name in .csv or .parquet.", target.name
+        )
+    columns = {"time_s": np.asarray(recording.time_s, dtype=np.float64)}
+    for sensor in recording.sensors:
+        for axis, values in zip("xyz", getattr(recording, sensor).T, strict=True):
+            columns[f"{sensor}_{axis}"] = values.astype(np.float32)
+    try:
+        with target.open("wb") as file:
+            if suffix == ".parquet":
+                parquet.write_table(pa.table(columns), file, compression="zstd")
+            else:
+                file.write(f"{','.join(columns)}\n".encode())
+                table = pa.table(columns | {"time_s": columns["time_s"].round(9)})
+                csv.write_csv(table, file, csv.WriteOptions(include_header=False))
+    except OSError as error:
+        raise InputError(
+            f"The file cannot be written ({error.strerror}).", "Choose another place.", target.name
+        ) from error
