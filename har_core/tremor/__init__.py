@@ -1,1 +1,4 @@
-"""Tremor detection, amplitude and summaries."""
+"""Tremor: measurement, detection, summaries and the healthy reference."""
+
+VERSION = "1"
+"""Changes whenever the same recording would give other results."""

@@ -1,0 +1,37 @@
+"""Rest, postural or action tremor, from the activity and from how much the arm moves."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from har_core.activities import ACTIVITY_NAMES, NO_TASK, REST, UNKNOWN
+
+KINDS = ("rest", "postural", "action", "unclassified")
+
+_MOVING_GYRO_DEG_S = 10.0
+_MOVING_ACC_M_S2 = 0.4
+_FINE_WORK = ("writing", "typing", "spiral_drawing", "buttoning")
+_HAND_TASKS = tuple(label for label in ACTIVITY_NAMES if label not in (REST, NO_TASK, UNKNOWN))
+
+
+def tremor_kind(steps: pd.DataFrame, activity: pd.Series) -> NDArray[Any]:
+    """The kind that a tremor in each step would be.
+
+    A wrist sensor cannot tell whether a still arm is supported, so that is left to the activity. Nor
+    can it tell whether the hand of a swinging arm is relaxed.
+    """
+    turning = steps["voluntary_gyro_deg_s"].to_numpy()
+    moving = np.where(
+        np.isnan(turning), steps["voluntary_acc_m_s2"] > _MOVING_ACC_M_S2, turning > _MOVING_GYRO_DEG_S
+    )
+    rules = (
+        (activity == "walking", "unclassified"),
+        (activity == "arms_extended", "postural"),
+        (moving | activity.isin(_FINE_WORK), "action"),
+        (activity == REST, "rest"),
+        (activity.isin(_HAND_TASKS), "postural"),
+    )
+    chosen = np.select([applies for applies, _ in rules], [KINDS.index(kind) for _, kind in rules], -1)
+    return np.array(KINDS, dtype=object)[chosen]

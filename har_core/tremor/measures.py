@@ -1,0 +1,96 @@
+"""The costly half of the tremor stage: everything that needs the samples, and no activity."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from har_core.progress import Progress, silent
+from har_core.recording import Block, Floats
+from har_core.signal.spectra import FREQUENCY_HZ, band_rms
+from har_core.tremor.amplitude import displacement_mm, peak_frequency_hz, peak_rms, rotation_deg
+from har_core.tremor.peaks import find_peaks
+from har_core.tremor.settings import TremorSettings
+from har_core.tremor.stability import stability_index_hz
+from har_core.tremor.windows import WINDOW_S, Windows, step_table, window_batches
+
+RMS_COLUMNS = {"acc": "acc_rms_m_s2", "gyro": "gyro_rms_deg_s"}
+_VOLUNTARY_BAND_HZ = (0.25, 2.0)
+_MEASURED = (
+    *RMS_COLUMNS.values(),
+    "voluntary_acc_m_s2",
+    "voluntary_gyro_deg_s",
+    "frequency_hz",
+    "displacement_mm",
+    "rotation_deg",
+    "stability_index_hz",
+    "tremor_score",
+    "rhythm_score",
+)
+
+
+@dataclass(frozen=True, eq=False)
+class TremorMeasures:
+    steps: pd.DataFrame
+    """One row per step: its band power, and the size and scores of its most tremor-like peak."""
+    frequency_hz: Floats
+    spectra: dict[str, Floats]
+    """Per sensor, (steps, frequencies): power density over three axes, in (m/s²)²/Hz or (°/s)²/Hz.
+
+    NaN above half the sample rate, and for steps that could not be measured.
+    """
+
+
+def measure_tremor(
+    blocks: Sequence[Block], settings: TremorSettings, progress: Progress = silent
+) -> TremorMeasures:
+    steps = step_table(blocks)
+    columns = {name: np.full(len(steps), np.nan, dtype=np.float32) for name in _MEASURED}
+    spectra: dict[str, Floats] = {
+        sensor: np.full((len(steps), len(FREQUENCY_HZ)), np.nan, dtype=np.float32)
+        for sensor in (blocks[0].sensors if blocks else ())
+    }
+    for windows in window_batches(blocks):
+        own = windows.row >= 0
+        rows = windows.row[own]
+        progress(rows[0] / len(steps), "Measuring tremor")
+        for name, values in (_band_columns(windows, settings) | _peak_columns(windows)).items():
+            columns[name][rows] = values[own]
+        visible = windows.rate_hz[own, None] / 2 >= FREQUENCY_HZ
+        for sensor, density in windows.density.items():
+            spectra[sensor][rows] = np.where(visible, density[own], np.nan)
+    progress(1.0, "Measuring tremor")
+    return TremorMeasures(steps.assign(**columns), FREQUENCY_HZ.copy(), spectra)
+
+
+def _band_columns(windows: Windows, settings: TremorSettings) -> dict[str, Floats]:
+    # A nominal 20 Hz still shows a band that ends at 10 Hz.
+    visible = settings.band_hz[1] <= windows.rate_hz / 2 + 0.25
+    columns = {}
+    for sensor, density in windows.density.items():
+        columns[RMS_COLUMNS[sensor]] = np.where(visible, band_rms(density, settings.band_hz), np.nan)
+        columns["voluntary_" + RMS_COLUMNS[sensor].replace("_rms", "")] = band_rms(
+            density, _VOLUNTARY_BAND_HZ
+        )
+    return columns
+
+
+def _peak_columns(windows: Windows) -> dict[str, Floats]:
+    peaks = find_peaks(windows)
+    steps, peak = np.arange(len(windows)), peaks.bins[:, 0]
+    clarity = np.array([values[steps, peak] for values in peaks.prominence.values()])
+    clearest = clarity.argmax(axis=0)
+    frequency_hz = np.choose(clearest, [peak_frequency_hz(d, peak) for d in windows.density.values()])
+    stability = np.choose(clearest, [stability_index_hz(s, peak) for s in windows.spectra.values()])
+    columns = {
+        "frequency_hz": frequency_hz,
+        "stability_index_hz": np.where(windows.window_s > 0.95 * WINDOW_S, stability, np.nan),
+        "tremor_score": 8 * (clarity.max(axis=0) - 1.4),
+        "rhythm_score": np.zeros(len(windows)),
+    }
+    if "acc" in windows.density:
+        columns["displacement_mm"] = displacement_mm(peak_rms(windows.density["acc"], peak), frequency_hz)
+    if "gyro" in windows.density:
+        columns["rotation_deg"] = rotation_deg(peak_rms(windows.density["gyro"], peak), frequency_hz)
+    return columns
