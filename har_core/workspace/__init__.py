@@ -1,0 +1,19 @@
+"""Patients, their recordings and every edit, kept in one private folder."""
+
+from har_core.workspace.errors import DiskFull, NotFound, RepeatedRecording, WorkspaceError
+from har_core.workspace.models import StoredModel
+from har_core.workspace.patients import Patient
+from har_core.workspace.recordings import StoredRecording
+from har_core.workspace.workspace import Workspace, default_folder
+
+__all__ = [
+    "DiskFull",
+    "NotFound",
+    "Patient",
+    "RepeatedRecording",
+    "StoredModel",
+    "StoredRecording",
+    "Workspace",
+    "WorkspaceError",
+    "default_folder",
+]

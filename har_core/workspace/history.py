@@ -1,0 +1,222 @@
+"""Each recording's append-only history. Corrections are what replaying it leaves."""
+
+import getpass
+import json
+import sqlite3
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+
+import pandas as pd
+
+from har_core.errors import InputError
+from har_core.segments import segment_table
+from har_core.workspace.layers import Change, Layers, replay
+from har_core.workspace.store import Store, now
+
+KINDS = ("edit", "undo", "redo", "held", "apply", "dismiss", "labels")
+"""A ``held`` edit met a conflict, and waits for ``apply`` or ``dismiss``. ``labels`` were imported."""
+
+
+@dataclass(frozen=True)
+class Edit:
+    description: str
+    changes: Sequence[Change]
+
+
+@dataclass(frozen=True)
+class Entry:
+    number: int
+    kind: str
+    author: str
+    session: str | None
+    made_at: datetime
+    description: str
+    target: int | None
+    """The entry that this one undoes, redoes or settles, or that it collided with."""
+    changes: Sequence[Change]
+
+    @property
+    def span_s(self) -> tuple[float, float] | None:
+        if not self.changes:
+            return None
+        return min(change.start_s for change in self.changes), max(change.end_s for change in self.changes)
+
+
+class Log:
+    """One recording's history as it was at one moment."""
+
+    def __init__(self, entries: Sequence[Entry]) -> None:
+        self.entries = entries
+        self.in_force: dict[int, Entry] = {}
+        self.conflicts: dict[int, Entry] = {}
+        """Held edits that nobody has settled yet."""
+        self._undone: dict[str, list[Entry]] = {}
+        for entry in entries:
+            self._follow(entry)
+
+    @property
+    def revision(self) -> int:
+        return len(self.entries)
+
+    def entry(self, number: int | None) -> Entry:
+        assert number is not None
+        return self.entries[number - 1]
+
+    def to_undo(self, author: str) -> Entry | None:
+        """People undo their own edits, never a colleague's."""
+        mine = [number for number, entry in self.in_force.items() if entry.author == author]
+        return self.entry(max(mine)) if mine else None
+
+    def to_redo(self, author: str) -> Entry | None:
+        return next(reversed(self._undone.get(author, [])), None)
+
+    def collision(self, edit: Edit, seen: int, session: str | None) -> Entry | None:
+        """The latest edit that ``edit`` would overwrite without its author having seen it."""
+        for entry in reversed(self.entries[seen:]):
+            if session is not None and entry.session == session:
+                continue
+            theirs = self.in_force.get(entry.target or 0 if entry.kind == "redo" else entry.number)
+            if theirs and any(new.collides_with(old) for new in edit.changes for old in theirs.changes):
+                return theirs
+        return None
+
+    @cached_property
+    def layers(self) -> Layers:
+        return replay(change for number in sorted(self.in_force) for change in self.entry(number).changes)
+
+    def _follow(self, entry: Entry) -> None:
+        undone = self._undone.setdefault(entry.author, [])
+        if entry.kind in ("apply", "dismiss"):
+            del self.conflicts[entry.target or 0]
+        if entry.kind in ("edit", "apply"):
+            self.in_force[entry.number] = entry
+            undone.clear()
+        elif entry.kind == "held":
+            self.conflicts[entry.number] = entry
+        elif entry.kind == "undo":
+            undone.append(self.in_force.pop(entry.target or 0))
+        elif entry.kind == "redo":
+            again = undone.pop()
+            self.in_force[again.number] = again
+
+
+def local_user() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):
+        return "Unnamed user"
+
+
+class History:
+    """Every method that writes has put its entry on the disk when it returns."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+
+    def log(self, recording_id: str) -> Log:
+        rows = self._store.rows(
+            "SELECT number, kind, author, session, made_at, description, target, "
+            "iif(kind = 'labels', '[]', changes) AS changes FROM history WHERE recording_id = ? ORDER BY number",
+            recording_id,
+        )
+        return Log([parse_entry(row) for row in rows])
+
+    def revision(self, recording_id: str) -> int:
+        return self._store.rows("SELECT count(*) FROM history WHERE recording_id = ?", recording_id)[0][0]
+
+    def record(
+        self,
+        recording_id: str,
+        edit: Edit,
+        author: str,
+        *,
+        seen: int | None = None,
+        session: str | None = None,
+    ) -> Entry:
+        """``seen`` is the revision that the author was looking at, in the browser tab ``session``.
+
+        An edit that would overwrite a later one from elsewhere is kept but held: see the entry's ``kind``.
+        """
+        with self._store.transaction():
+            theirs = None if seen is None else self.log(recording_id).collision(edit, seen, session)
+            if theirs:
+                return self._append(recording_id, "held", edit, author, session, theirs.number)
+            return self._append(recording_id, "edit", edit, author, session)
+
+    def undo(self, recording_id: str, author: str, *, session: str | None = None) -> Entry | None:
+        """Returns the edit that was undone, if the author had any."""
+        with self._store.transaction():
+            if last := self.log(recording_id).to_undo(author):
+                self._append(recording_id, "undo", Edit(last.description, ()), author, session, last.number)
+            return last
+
+    def redo(self, recording_id: str, author: str, *, session: str | None = None) -> Entry | None:
+        with self._store.transaction():
+            if last := self.log(recording_id).to_redo(author):
+                self._append(recording_id, "redo", Edit(last.description, ()), author, session, last.number)
+            return last
+
+    def settle(
+        self, recording_id: str, number: int, author: str, *, apply: bool, session: str | None = None
+    ) -> Entry:
+        """Ends a conflict by applying or dismissing the held edit. Both edits stay in the history."""
+        with self._store.transaction():
+            held = self.log(recording_id).conflicts.get(number)
+            if held is None:
+                raise InputError("Someone has already settled this conflict.", "The history shows how.")
+            edit = Edit(held.description, held.changes if apply else ())
+            return self._append(recording_id, "apply" if apply else "dismiss", edit, author, session, number)
+
+    def import_labels(
+        self, recording_id: str, labels: pd.DataFrame | None, author: str | None = None
+    ) -> None:
+        """Replaces the layer of imported labels; None removes it. Corrections stay above it."""
+        rows = [] if labels is None else labels[["start_s", "end_s", "label"]].to_numpy().tolist()
+        changes = sorted(
+            Change("labels", float(start), float(end), (str(label),)) for start, end, label in rows
+        )
+        words = (
+            f"Imported {len(rows)} label{'s' * (len(rows) != 1)}" if rows else "Removed the imported labels"
+        )
+        self._append(recording_id, "labels", Edit(words, changes), author or local_user())
+
+    def imported_labels(self, recording_id: str) -> pd.DataFrame | None:
+        latest = self._store.rows(
+            "SELECT changes FROM history WHERE recording_id = ? AND kind = 'labels' ORDER BY number DESC LIMIT 1",
+            recording_id,
+        )
+        changes = json.loads(latest[0]["changes"]) if latest else []
+        return segment_table((start, end, *values) for _, start, end, values in changes) if changes else None
+
+    def _append(
+        self,
+        recording_id: str,
+        kind: str,
+        edit: Edit,
+        author: str,
+        session: str | None = None,
+        target: int | None = None,
+    ) -> Entry:
+        if not all(change.is_valid() for change in edit.changes):
+            raise InputError("A span does not end after it starts.", "Check its times.")
+        with self._store.transaction():
+            self._store.one("recording", "SELECT 1 FROM recordings WHERE id = ?", recording_id)
+            row = {
+                "number": self.revision(recording_id) + 1,
+                "kind": kind,
+                "author": author,
+                "session": session,
+                "made_at": now(),
+                "description": edit.description,
+                "target": target,
+                "changes": json.dumps(edit.changes),
+            }
+            self._store.insert("history", row | {"recording_id": recording_id})
+        return parse_entry(row)
+
+
+def parse_entry(row: sqlite3.Row | dict) -> Entry:
+    changes = [Change(*change) for change in json.loads(row["changes"])]
+    return Entry(**dict(row) | {"made_at": datetime.fromisoformat(row["made_at"]), "changes": changes})

@@ -1,0 +1,153 @@
+"""A recording's samples in Parquet, laid out so that any stretch of a week is read at once."""
+
+import hashlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from har_core.recording import Floats, Recording
+from har_core.workspace.errors import WorkspaceError
+from har_core.workspace.files import replacing
+
+SAMPLES_NAME = "samples.parquet"
+_EXTREMES_NAME = "extremes.parquet"
+_GROUP_ROWS = 65_536
+
+
+class Samples(NamedTuple):
+    """Unlike in a ``Recording``, times count from the start of the whole recording, and may be none."""
+
+    time_s: Floats
+    acc: Floats | None
+    gyro: Floats | None
+
+
+class Envelope(NamedTuple):
+    """The lowest and highest value of each axis, shape (bins, 3), in every bin that holds samples."""
+
+    time_s: Floats
+    low: Floats
+    high: Floats
+    bin_s: float
+
+
+def fingerprint(recording: Recording) -> str:
+    """The same for the same samples, whatever the file was called and however it was packed."""
+    digest = hashlib.sha256(",".join(recording.sensors).encode())
+    for start in range(0, len(recording.time_s), _GROUP_ROWS):
+        rows = slice(start, start + _GROUP_ROWS)
+        digest.update(np.round(recording.time_s[rows] * 1e6).astype("<i8").tobytes())
+        for sensor in recording.sensors:
+            # Adding zero turns -0.0, which text files do not always keep, into 0.0.
+            digest.update((getattr(recording, sensor)[rows].astype("<f4") + 0).tobytes())
+    return digest.hexdigest()
+
+
+def write_samples(recording: Recording, folder: Path) -> None:
+    """Also writes each second's extremes, from which long stretches are drawn."""
+    sensors = {sensor: getattr(recording, sensor) for sensor in recording.sensors}
+    _write(folder / SAMPLES_NAME, recording.time_s, sensors)
+    firsts = np.unique(np.searchsorted(recording.time_s, _seconds_with_samples(recording.time_s)))
+    extremes = {
+        f"{side}_{sensor}": extreme.reduceat(values, firsts)
+        for sensor, values in sensors.items()
+        for side, extreme in (("low", np.minimum), ("high", np.maximum))
+    }
+    _write(folder / _EXTREMES_NAME, recording.time_s[firsts], extremes)
+
+
+def read_samples(path: Path, sensors: tuple[str, ...], start_s: float, end_s: float) -> Samples:
+    time_s, values = _read(path, sensors, start_s, end_s)
+    return Samples(time_s, values.get("acc"), values.get("gyro"))
+
+
+def read_envelope(folder: Path, sensor: str, start_s: float, end_s: float, bins: int) -> Envelope:
+    bin_s = (end_s - start_s) / bins
+    if bin_s < 1:
+        time_s, values = _read(folder / SAMPLES_NAME, (sensor,), start_s, end_s)
+        low = high = values[sensor]
+    else:
+        time_s, values = _read(folder / _EXTREMES_NAME, (f"low_{sensor}", f"high_{sensor}"), start_s, end_s)
+        low, high = values.values()
+    if len(time_s):
+        firsts = np.flatnonzero(np.diff((time_s - start_s) // bin_s, prepend=-1))
+        time_s, low, high = (
+            time_s[firsts],
+            np.minimum.reduceat(low, firsts),
+            np.maximum.reduceat(high, firsts),
+        )
+    return Envelope(time_s, low, high, bin_s)
+
+
+def is_intact(folder: Path) -> bool:
+    try:
+        for name in (SAMPLES_NAME, _EXTREMES_NAME):
+            with _opened(folder / name) as file:
+                file.scan_contents()
+    except WorkspaceError:
+        return False
+    return True
+
+
+def _seconds_with_samples(time_s: Floats) -> Floats:
+    chunks = range(0, len(time_s), _GROUP_ROWS)
+    return np.concatenate([np.unique(np.floor(time_s[start : start + _GROUP_ROWS])) for start in chunks])
+
+
+def _columns(name: str) -> list[str]:
+    return [f"{name}_{axis}" for axis in "xyz"]
+
+
+def _write(path: Path, time_s: Floats, triples: dict[str, Floats]) -> None:
+    fields = [(column, pa.float32()) for name in triples for column in _columns(name)]
+    schema = pa.schema([("time_s", pa.float64()), *fields])
+    options = {"use_dictionary": False, "use_byte_stream_split": True, "write_page_checksum": True}
+    with (
+        replacing(path) as draft,
+        draft.open("wb") as file,
+        pq.ParquetWriter(file, schema, compression="zstd", write_statistics=["time_s"], **options) as writer,
+    ):
+        for start in range(0, len(time_s), _GROUP_ROWS):
+            rows = slice(start, start + _GROUP_ROWS)
+            axes = [values[rows, axis].astype(np.float32) for values in triples.values() for axis in range(3)]
+            writer.write_table(pa.table([time_s[rows].astype(np.float64), *axes], schema=schema))
+
+
+def _read(
+    path: Path, names: tuple[str, ...], start_s: float, end_s: float
+) -> tuple[Floats, dict[str, Floats]]:
+    columns = ["time_s", *(column for name in names for column in _columns(name))]
+    with _opened(path) as file:
+        groups = [file.metadata.row_group(index) for index in range(file.num_row_groups)]
+        ranges = [group.column(0).statistics for group in groups]
+        wanted = [index for index, times in enumerate(ranges) if times.max >= start_s and times.min < end_s]
+        count = sum(groups[index].num_rows for index in wanted)
+        time_s = np.empty(count)
+        triples = {name: np.empty((count, 3), np.float32) for name in names}
+        filled = 0
+        for index in wanted:
+            table = file.read_row_group(index, columns=columns, use_threads=False)
+            rows = slice(filled, filled := filled + len(table))
+            time_s[rows] = table["time_s"].to_numpy()
+            for name, values in triples.items():
+                for axis, column in enumerate(_columns(name)):
+                    values[rows, axis] = table[column].to_numpy()
+    kept = slice(*np.searchsorted(time_s, [start_s, end_s]))
+    return time_s[kept], {name: values[kept] for name, values in triples.items()}
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[pq.ParquetFile]:
+    try:
+        with pq.ParquetFile(path, page_checksum_verification=True) as file:
+            yield file
+    except (OSError, pa.ArrowInvalid) as error:
+        raise WorkspaceError(
+            "This recording's stored samples are missing or damaged.",
+            "Restore the workspace from a backup, or upload the same file again.",
+        ) from error

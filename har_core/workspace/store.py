@@ -1,0 +1,168 @@
+"""The workspace's folder: its database, and where each file lies.
+
+A file is written before the row that names it and removed after it, so no row ever lacks its file.
+"""
+
+import json
+import re
+import secrets
+import sqlite3
+import threading
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import closing, contextmanager, suppress
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from har_core.workspace.errors import DiskFull, NotFound, WorkspaceError, storage_errors
+from har_core.workspace.files import PARTIAL_SUFFIX, make_private_folder, remove
+from har_core.workspace.schema import migrate, pending_migrations
+
+DATABASE_NAME = "workspace.db"
+
+_BUSY_TIMEOUT_S = 60.0
+_ABANDONED_AFTER_S = 24 * 3600
+_OUR_NAME = re.compile(rf"[0-9a-f]{{16}}(\.tlmodel)?|\..*{re.escape(PARTIAL_SUFFIX)}")
+
+
+def new_id() -> str:
+    return secrets.token_hex(8)
+
+
+def now() -> str:
+    return datetime.now(UTC).isoformat(timespec="milliseconds")
+
+
+class Store:
+    """Safe to share between threads, and to open from several processes at once."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self._database = folder / DATABASE_NAME
+        self._thread = threading.local()
+        with storage_errors(folder):
+            if not self._database.exists():
+                folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+                # A folder that also holds other things keeps its permissions; our own files are private.
+                if not any(folder.iterdir()):
+                    folder.chmod(0o700)
+                self._database.touch(mode=0o600)
+        with self._connection() as connection:
+            outdated = pending_migrations(connection, str(folder))
+        if outdated:
+            with self.transaction() as connection:
+                migrate(connection, str(folder))
+        for name in ("patients", "models"):
+            make_private_folder(folder / name)
+        # A full or read-only disk must not keep anyone from reading.
+        with suppress(WorkspaceError):
+            self.finish_deletions()
+            self._remove_abandoned_files()
+
+    def patient_folder(self, patient_id: str) -> Path:
+        return self.folder / "patients" / patient_id
+
+    def model_path(self, model_id: str, patient_id: str | None) -> Path:
+        home = self.patient_folder(patient_id) if patient_id else self.folder / "models"
+        return home / f"{model_id}.tlmodel"
+
+    def rows(self, query: str, *values: Any) -> list[sqlite3.Row]:
+        with self._connection() as connection:
+            return connection.execute(query, values).fetchall()
+
+    def one(self, thing: str, query: str, *values: Any) -> sqlite3.Row:
+        found = self.rows(query, *values)
+        if not found:
+            raise NotFound.of(thing)
+        return found[0]
+
+    def execute(self, statement: str, *values: Any) -> int:
+        """Returns the number of rows changed."""
+        with self.transaction() as connection:
+            return connection.execute(statement, values).rowcount
+
+    def insert(self, table: str, row: Mapping[str, Any], verb: str = "INSERT") -> int:
+        marks = ", ".join("?" * len(row))
+        return self.execute(f"{verb} INTO {table} ({', '.join(row)}) VALUES ({marks})", *row.values())
+
+    def setting(self, name: str, default: Any = None) -> Any:
+        found = self.rows("SELECT value FROM settings WHERE name = ?", name)
+        return json.loads(found[0]["value"]) if found else default
+
+    def set_setting(self, name: str, value: Any) -> None:
+        self.insert("settings", {"name": name, "value": json.dumps(value)}, "REPLACE")
+
+    @contextmanager
+    def transaction(self) -> Iterator[sqlite3.Connection]:
+        """Everything inside is on the disk when the outermost one ends, or nothing is."""
+        with self._connection() as connection:
+            if connection.in_transaction:
+                yield connection
+                return
+            connection.execute("BEGIN IMMEDIATE")
+            try:
+                yield connection
+                connection.commit()
+            finally:
+                connection.rollback()
+
+    def doom(self, path: Path) -> None:
+        """Call in the transaction that deletes the file's row, and ``finish_deletions`` after it."""
+        self.insert("doomed_files", {"path": path.relative_to(self.folder).as_posix()}, "REPLACE")
+
+    def finish_deletions(self) -> None:
+        doomed = [row["path"] for row in self.rows("SELECT path FROM doomed_files")]
+        if not doomed:
+            return
+        for path in doomed:
+            if _OUR_NAME.fullmatch(Path(path).name) and ".." not in path and not Path(path).is_absolute():
+                remove(self.folder / path)
+        # secure_delete has zeroed the rows; rebuilding also drops copies left by earlier page splits.
+        with suppress(DiskFull):
+            self.rows("VACUUM")
+            with self.transaction():
+                for path in doomed:
+                    self.execute("DELETE FROM doomed_files WHERE path = ?", path)
+
+    def _remove_abandoned_files(self) -> None:
+        """What a killed process wrote but never recorded. Anything recent may still be in the making."""
+        known = self.rows(
+            "SELECT id FROM patients UNION SELECT id FROM recordings UNION SELECT id FROM models"
+        )
+        ids = {row["id"] for row in known}
+        if not ids:
+            # An emptied database beside full folders is an accident, which a backup of it can still mend.
+            return
+        for pattern in ("models/*", "patients/*", "patients/*/*", f"patients/*/*/.*{PARTIAL_SUFFIX}"):
+            for path in list(self.folder.glob(pattern)):
+                with suppress(OSError):
+                    ours = _OUR_NAME.fullmatch(path.name) and path.stem not in ids
+                    if ours and time.time() - path.stat().st_mtime > _ABANDONED_AFTER_S:
+                        remove(path)
+
+    @contextmanager
+    def _connection(self) -> Iterator[sqlite3.Connection]:
+        if current := getattr(self._thread, "connection", None):
+            yield current
+            return
+        address = f"{self._database.as_uri()}?mode=rw"
+        with (
+            storage_errors(self.folder),
+            closing(sqlite3.connect(address, _BUSY_TIMEOUT_S, isolation_level=None, uri=True)) as connection,
+        ):
+            connection.row_factory = sqlite3.Row
+            # The default rollback journal, unlike a write-ahead log, keeps no deleted rows and lets a
+            # full disk be read.
+            for pragma in (
+                "foreign_keys = ON",
+                "secure_delete = ON",
+                "synchronous = EXTRA",
+                "temp_store = 2",
+            ):
+                connection.execute(f"PRAGMA {pragma}")
+            self._thread.connection = connection
+            try:
+                yield connection
+            finally:
+                self._thread.connection = None

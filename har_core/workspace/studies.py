@@ -1,0 +1,86 @@
+"""Study folders into a workspace. The sample patients are one."""
+
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from har_core import bundle
+from har_core.errors import InputError
+from har_core.longitudinal.dose_file import read_doses
+from har_core.progress import Progress, part
+from har_core.readers.study import Study, StudyEntry, read_study
+from har_core.workspace.errors import RepeatedRecording
+from har_core.workspace.patients import Patient
+from har_core.workspace.recordings import StoredRecording
+
+if TYPE_CHECKING:
+    from har_core.workspace.workspace import Workspace
+
+_SAMPLE_NAMES = {
+    "pd": "Sample: Parkinson’s disease",
+    "et": "Sample: essential tremor",
+    "control": "Sample: healthy",
+}
+
+
+def import_entry(
+    workspace: "Workspace",
+    folder: Path,
+    study: Study,
+    entry: StudyEntry,
+    pseudonym: str,
+    *,
+    demo: bool = False,
+) -> StoredRecording:
+    """One row of a study, with its labels and doses. Everything is read before anything is stored."""
+    extra = getattr(entry, "extra", {})
+    recording = study.recording(entry)
+    labels = study.labels(entry) if entry.labels_path else None
+    doses = read_doses(folder / extra["doses"]) if extra.get("doses") else None
+    details = {
+        "wrist": entry.wrist,
+        "medication": entry.medication,
+        "notes": extra.get("notes", ""),
+        "start_time": _start_time(extra.get("start_time", ""), entry),
+    }
+    simulated = extra.get("simulated", "").casefold() in ("true", "yes", "1")
+    patient = workspace.patients.find(pseudonym, demo=demo) or workspace.patients.draft(
+        pseudonym, group=entry.group, demo=demo, simulated=simulated
+    )
+    return workspace.recordings.store_for(patient, recording, details, labels=labels, doses=doses)
+
+
+def load_samples(workspace: "Workspace", progress: Progress) -> list[Patient]:
+    """Picks up where an interrupted load stopped."""
+    study = read_study(bundle.SAMPLES_DIR)
+    visits: dict[str, int] = {}
+    for index, entry in enumerate(study.entries):
+        pseudonym = _SAMPLE_NAMES.get(entry.group, entry.subject)
+        visits[pseudonym] = visits.get(pseudonym, 0) + 1
+        patient = workspace.patients.find(pseudonym, demo=True)
+        present = workspace.recordings.all(patient.id) if patient else []
+        if len(present) >= visits[pseudonym]:
+            stored = present[visits[pseudonym] - 1]
+        else:
+            try:
+                stored = import_entry(workspace, bundle.SAMPLES_DIR, study, entry, pseudonym, demo=True)
+            except RepeatedRecording:
+                continue
+            workspace.recordings.update(stored.id, name=f"Visit {visits[pseudonym]}")
+        if not workspace.is_analysed(stored.id):
+            workspace.analysis(
+                stored.id, part(progress, index / len(study.entries), (index + 1) / len(study.entries))
+            )
+    loaded = (workspace.patients.find(pseudonym, demo=True) for pseudonym in visits)
+    return [patient for patient in loaded if patient]
+
+
+def _start_time(text: str, entry: StudyEntry) -> datetime | None:
+    try:
+        return datetime.fromisoformat(text) if text else None
+    except ValueError:
+        raise InputError(
+            f"Its start_time in recordings.csv is “{text}”.",
+            "Write it as 2025-03-14T09:30:00, or leave it empty.",
+            entry.recording_path.name,
+        ) from None

@@ -1,0 +1,171 @@
+"""The one object through which pages and commands reach stored patients."""
+
+import hashlib
+import os
+import threading
+from collections import OrderedDict
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import platformdirs
+
+from har_core.progress import Progress, part, silent
+from har_core.workspace.clinical import Doses, Ratings
+from har_core.workspace.history import History
+from har_core.workspace.models import Models, StoredModel, model_sha256
+from har_core.workspace.patients import Patient, Patients
+from har_core.workspace.recordings import Recordings, StoredRecording
+from har_core.workspace.store import Store
+
+if TYPE_CHECKING:
+    from har_core.analysis import Analysis
+    from har_core.tremor.settings import TremorSettings
+
+_REMEMBERED_ANALYSES = 12
+_REMEMBERED_HOURS = 24 * 15
+
+
+def default_folder() -> Path:
+    return Path(os.environ.get("TREMORLENS_WORKSPACE") or platformdirs.user_data_dir("tremorlens", False))
+
+
+class Workspace:
+    """Opens a folder, creating or upgrading it if need be. Threads and processes may share one.
+
+    ``patients``    all, get, find, add, update, delete
+    ``recordings``  all, get, add, update, delete; load, samples, blocks and envelope for the signal
+    ``history``     import_labels, imported_labels; record, undo, redo, settle, log
+    ``doses``       of, add, delete
+    ``ratings``     of, set
+    ``models``      all, add, delete, use, in_use, adapted, load, path
+    """
+
+    def __init__(self, folder: str | Path | None = None) -> None:
+        self.folder = Path(folder or default_folder()).expanduser().resolve()
+        self.store = Store(self.folder)
+        self.patients = Patients(self.store)
+        self.history = History(self.store)
+        self.recordings = Recordings(self.store, self.patients, self.history)
+        self.doses = Doses(self.store)
+        self.ratings = Ratings(self.store)
+        self.models = Models(self.store)
+        self._remembered: OrderedDict[str, tuple[str, str, Analysis]] = OrderedDict()
+        self._memory_lock = threading.Lock()
+        self._analysis_locks: dict[str, threading.Lock] = {}
+        self._demo_lock = threading.Lock()
+
+    @property
+    def settings(self) -> "TremorSettings":
+        from har_core.tremor.settings import TremorSettings
+
+        band_hz = self.store.setting("band_hz")
+        return TremorSettings() if band_hz is None else TremorSettings(band_hz=tuple(band_hz))
+
+    def set_band(self, band_hz: tuple[float, float]) -> None:
+        """The band whose power is reported. Recordings are analysed again when next opened."""
+        checked = replace(self.settings, band_hz=(float(band_hz[0]), float(band_hz[1])))
+        self.store.set_setting("band_hz", checked.band_hz)
+
+    def analysis(self, recording_id: str, progress: Progress = silent) -> "Analysis":
+        """The results with imported labels and corrections applied, computed only if none are stored.
+
+        The same object is returned until something changes, so treat its tables as read-only.
+        """
+        with self._analysis_locks.setdefault(recording_id, threading.Lock()):
+            stored, model, settings, recipe = self._inputs(recording_id)
+            revision = _digest(stored, recipe, self.history.revision(recording_id))
+            old_recipe, old_revision, analysis = self._remembered.get(recording_id, ("", "", None))
+            if analysis is None or old_recipe != recipe:
+                analysis = self._results(stored, model, settings, recipe, progress)
+            if old_revision != revision:
+                analysis = replace(
+                    analysis,
+                    info=stored.info,
+                    labels=self.history.imported_labels(recording_id),
+                    corrections=self.history.log(recording_id).layers.corrections,
+                )
+            self._remember(recording_id, (recipe, revision, analysis))
+            return analysis
+
+    def is_analysed(self, recording_id: str) -> bool:
+        """Whether ``analysis`` will answer from stored results."""
+        from har_core.workspace.results import RESULTS_NAME, current_header
+
+        recipe = self._inputs(recording_id)[-1]
+        return current_header(self.recordings.folder(recording_id) / RESULTS_NAME, recipe) is not None
+
+    def revision(self, recording_id: str) -> str:
+        """A cheap key for caches, which changes whenever the recording's details or analysis would."""
+        stored, _, _, recipe = self._inputs(recording_id)
+        return _digest(stored, recipe, self.history.revision(recording_id))
+
+    def patient_revision(self, patient_id: str) -> str:
+        """The same for a patient with all recordings, doses and ratings."""
+        parts = [
+            (self.revision(stored.id), self.ratings.of(stored.id).to_csv())
+            for stored in self.recordings.all(patient_id)
+        ]
+        return _digest(self.patients.get(patient_id), parts, self.doses.of(patient_id).to_csv())
+
+    def load_demo(self, progress: Progress = silent, *, reset: bool = False) -> list[Patient]:
+        """Adds and analyses whichever sample patients are missing. ``reset`` first drops all their edits."""
+        from har_core.workspace.studies import load_samples
+
+        with self._demo_lock:
+            if reset:
+                self.remove_demo()
+            return load_samples(self, progress)
+
+    def remove_demo(self) -> None:
+        for patient in self.patients.all():
+            if patient.demo:
+                self.patients.delete(patient.id)
+
+    def _inputs(self, recording_id: str) -> tuple[StoredRecording, StoredModel | None, "TremorSettings", str]:
+        from har_core.workspace.results import recipe
+
+        stored = self.recordings.get(recording_id)
+        model, settings = self.models.for_patient(stored.patient_id), self.settings
+        return stored, model, settings, recipe(model_sha256(model), settings)
+
+    def _results(
+        self,
+        stored: StoredRecording,
+        model: StoredModel | None,
+        settings: "TremorSettings",
+        recipe: str,
+        progress: Progress,
+    ) -> "Analysis":
+        from har_core.analysis import analyze
+        from har_core.workspace.results import RESULTS_NAME, read_results, write_results
+
+        path = self.recordings.folder(stored.id) / RESULTS_NAME
+        analysis = read_results(path, recipe, stored.info, settings)
+        if analysis is None:
+            progress(0.0, "Loading the recording")
+            analysis = analyze(
+                self.recordings.load(stored.id),
+                model=self.models.load(model),
+                band_hz=settings.band_hz,
+                progress=part(progress, 0.05, 0.95),
+            )
+            progress(0.95, "Saving the results")
+            self.recordings.get(stored.id)  # It may have been deleted meanwhile.
+            write_results(path, analysis, recipe)
+        return analysis
+
+    def _remember(self, recording_id: str, state: tuple[str, str, "Analysis"]) -> None:
+        with self._memory_lock:
+            memory = self._remembered
+            memory[recording_id] = state
+            memory.move_to_end(recording_id)
+            while len(memory) > 1 and (
+                len(memory) > _REMEMBERED_ANALYSES
+                or sum(kept.info.duration_s for _, _, kept in memory.values()) > _REMEMBERED_HOURS * 3600
+            ):
+                memory.popitem(last=False)
+
+
+def _digest(*parts: Any) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:24]
