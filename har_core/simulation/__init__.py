@@ -1,0 +1,1 @@
+"""Simulated people, for demonstrations and tests. Nothing here is evidence of accuracy."""

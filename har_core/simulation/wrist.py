@@ -1,0 +1,155 @@
+"""From a person's routine to what a sensor on their wrist would read, a piece at a time."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import ceil
+
+import numpy as np
+import pandas as pd
+from scipy.interpolate import make_interp_spline
+from scipy.signal import lfilter
+from scipy.special import expit
+
+from har_core.recording import GRAVITY_M_S2, Floats
+from har_core.segments import segment_table
+from har_core.simulation.movement import ACCELERATION, MODEL_RATE_HZ, POSTURE, YAW, shipped_movement
+from har_core.simulation.people import Person, Tremor, Visit
+from har_core.simulation.routine import Bout, routine
+
+_PIECE_STEPS = round(3 * 3600 * MODEL_RATE_HZ)
+_SAMPLES_AT_ONCE = 200_000
+_BLEND_STEPS = 20
+_SPLINE_MARGIN_STEPS = 30
+_AMPLITUDE, _PHASE = 7, 8
+
+# Multiple of the tremor's frequency, part of its angle, and phase.
+_HARMONICS = ((1, 1.0, 0.0), (2, 0.07, 0.8), (3, 0.012, 2.0))
+# From the point that the forearm turns about to the watch face, in metres.
+_LEVER_M = np.array([-0.15, 0.0, 0.025])
+_ACC_NOISE_M_S2, _ACC_STEP_M_S2 = 0.012, GRAVITY_M_S2 / 512
+_GYRO_NOISE_RAD_S, _GYRO_STEP_RAD_S = 0.002, np.radians(1 / 8)
+
+
+@dataclass(frozen=True, eq=False)
+class Piece:
+    time_s: Floats
+    acc: Floats
+    gyro: Floats
+    labels: pd.DataFrame
+    """The bouts that no earlier piece has listed."""
+
+
+def simulate_visit(person: Person, visit: Visit, *, rate_hz: float, seed: int) -> Iterator[Piece]:
+    """Consecutive pieces of one recording. Memory does not grow with its length."""
+    identity = [seed, *person.subject.encode()]
+    plan, moves, shakes, noise = np.random.default_rng([*identity, visit.start_time.toordinal()]).spawn(4)
+    bouts = routine(shipped_movement(), person.habit + seed, visit.start_time, plan)
+    shaking = _Shaking(person.tremor, visit, shakes)
+    duration_s = 60 * visit.minutes
+    samples, needed = round(duration_s * rate_hz), ceil(duration_s * MODEL_RATE_HZ) + _SPLINE_MARGIN_STEPS
+    step, sample, tail, track = 0, 0, None, np.empty((0, _PHASE + 1))
+    while sample < samples:
+        batch = _take(bouts, min(_PIECE_STEPS, needed - step))
+        labels = _labels(batch, step, duration_s)
+        movement, tail = _perform(batch, tail, moves)
+        track = np.vstack(
+            [track[-2 * _SPLINE_MARGIN_STEPS :], np.hstack([movement, shaking.next(batch, step)])]
+        )
+        step += len(movement)
+        curve = make_interp_spline(np.arange(step - len(track), step) / MODEL_RATE_HZ, track, k=5)
+        ready = samples if step >= needed else int((step - _SPLINE_MARGIN_STEPS) / MODEL_RATE_HZ * rate_hz)
+        for first in range(sample, ready, _SAMPLES_AT_ONCE):
+            time_s = np.arange(first, min(first + _SAMPLES_AT_ONCE, ready)) / rate_hz
+            acc, gyro = _sense(curve(time_s), curve(time_s, nu=1), person.tremor, rate_hz)
+            acc = _digitise(acc, _ACC_NOISE_M_S2, _ACC_STEP_M_S2, noise)
+            yield Piece(time_s, acc, _digitise(gyro, _GYRO_NOISE_RAD_S, _GYRO_STEP_RAD_S, noise), labels)
+            labels = segment_table()
+        sample = ready
+
+
+def _take(bouts: Iterator[Bout], steps: int) -> list[Bout]:
+    batch = []
+    while steps > 0:
+        batch.append(next(bouts))
+        steps -= batch[-1].steps
+    return batch
+
+
+def _labels(batch: list[Bout], step: int, duration_s: float) -> pd.DataFrame:
+    edges = np.minimum((step + np.cumsum([0, *(bout.steps for bout in batch)])) / MODEL_RATE_HZ, duration_s)
+    rows = zip(edges[:-1], edges[1:], (bout.activity for bout in batch), strict=True)
+    return segment_table(row for row in rows if row[1] > row[0])
+
+
+def _perform(batch: list[Bout], tail: Floats | None, rng: np.random.Generator) -> tuple[Floats, Floats]:
+    """The bouts end to end. Each runs a little over, and that tail fades into the next."""
+    styles, steps = np.array([(bout.style, bout.steps + _BLEND_STEPS) for bout in batch]).T
+    tracks = shipped_movement().perform(styles, steps, rng)
+    fade = np.sin(np.linspace(0, np.pi / 2, _BLEND_STEPS))[:, None] ** 2
+    for track in tracks:
+        if tail is not None:
+            track[:_BLEND_STEPS] = tail + fade * (track[:_BLEND_STEPS] - tail)
+        tail = track[-_BLEND_STEPS:]
+    movement = np.vstack([track[:-_BLEND_STEPS] for track in tracks])
+    movement[:, POSTURE] /= np.linalg.norm(movement[:, POSTURE], axis=1, keepdims=True)
+    return movement, tracks[-1][-_BLEND_STEPS:]
+
+
+class _Shaking:
+    """The tremor's amplitude (rad) and phase at each step, continuous from one batch to the next."""
+
+    def __init__(self, tremor: Tremor | None, visit: Visit, rng: np.random.Generator) -> None:
+        self._tremor, self._visit, self._rng = tremor, visit, rng
+        self._memory: dict[str, Floats] = {}
+        self._phase = 0.0
+
+    def next(self, batch: list[Bout], step: int) -> Floats:
+        lengths = [bout.steps for bout in batch]
+        steps, tremor = sum(lengths), self._tremor
+        if tremor is None:
+            return np.zeros((steps, 2))
+        shares = [0 if b.asleep else tremor.share.get(b.activity, tremor.share_elsewhere) for b in batch]
+        share = self._smooth("share", np.repeat(shares, lengths).astype(float), 0.5)
+        relief = self._visit.relief((step + np.arange(steps)) / MODEL_RATE_HZ)
+        showing = expit(8 * (tremor.presence - 3 * relief - self._wander("presence", steps, 6)))
+        swell = np.exp(0.25 * self._wander("swell", steps, 4) + 0.15 * self._wander("beat", steps, 0.4))
+        drift_hz = 0.12 * self._wander("drift", steps, 20) + 0.15 * self._wander("jitter", steps, 0.3)
+        phase = self._phase + 2 * np.pi * np.cumsum(tremor.frequency_hz + drift_hz) / MODEL_RATE_HZ
+        self._phase = phase[-1]
+        amplitude = np.radians(tremor.rotation_deg) * share * (1 - 0.85 * relief) * showing * swell
+        return np.column_stack([amplitude, phase])
+
+    def _wander(self, name: str, steps: int, time_constant_s: float) -> Floats:
+        """A smooth process of unit variance."""
+        gain = 2 * np.sqrt(time_constant_s * MODEL_RATE_HZ)
+        return self._smooth(name, gain * self._rng.standard_normal(steps), time_constant_s)
+
+    def _smooth(self, name: str, values: Floats, time_constant_s: float) -> Floats:
+        pole = np.exp(-1 / (time_constant_s * MODEL_RATE_HZ))
+        memory = self._memory.get(name, np.zeros(2))
+        smooth, self._memory[name] = lfilter([(1 - pole) ** 2], [1, -2 * pole, pole**2], values, zi=memory)
+        return smooth
+
+
+def _sense(value: Floats, slope: Floats, tremor: Tremor | None, rate_hz: float) -> tuple[Floats, Floats]:
+    """Both sensors read one rigid movement: the voluntary track, with the tremor's turning on top."""
+    up = value[:, POSTURE]
+    gyro = np.cross(slope[:, POSTURE], up) + value[:, YAW] * up
+    acc = value[:, ACCELERATION] + GRAVITY_M_S2 * up
+    if tremor is None:
+        return acc, gyro
+    axis = np.array(tremor.axis) / np.linalg.norm(tremor.axis)
+    for multiple, size, shift in _HARMONICS:
+        if multiple * tremor.frequency_hz > 0.47 * rate_hz:
+            break  # The sensor's anti-aliasing filter would remove it.
+        phase, speed = multiple * value[:, [_PHASE]] + shift, multiple * slope[:, [_PHASE]]
+        amplitude = size * value[:, [_AMPLITUDE]]
+        gyro += amplitude * speed * np.cos(phase) * axis
+        swing = GRAVITY_M_S2 * np.cross(up, axis) - speed**2 * np.cross(axis, _LEVER_M)
+        acc += amplitude * np.sin(phase) * swing
+    return acc, gyro
+
+
+def _digitise(values: Floats, noise: float, step: float, rng: np.random.Generator) -> Floats:
+    counts = np.rint((values + noise * rng.standard_normal(values.shape)) / step)
+    return (counts * step + 0.0).astype(np.float32)  # Adding zero turns -0.0 into 0.0.
