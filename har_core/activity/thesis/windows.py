@@ -1,0 +1,81 @@
+"""Voluntary movement at 30 Hz, cut into trials and overlapping windows."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from har_core.activity.thesis.features import window_features
+from har_core.recording import Block, Floats
+from har_core.signal.filters import voluntary
+from har_core.signal.resampling import resample
+
+RATE_HZ = 30.0
+OVERLAP = 0.4
+MIN_SAMPLES = 8
+_CHUNK_SAMPLES = 200_000
+
+
+@dataclass(frozen=True, eq=False)
+class Stretch:
+    """Unbroken voluntary movement: (samples, axes) at 30 Hz."""
+
+    start_s: float
+    end_s: float
+    values: Floats
+
+
+def voluntary_stretch(block: Block, sensors: tuple[str, ...]) -> Stretch:
+    even = resample(block, RATE_HZ)
+    values = np.hstack([getattr(even, sensor) for sensor in sensors])
+    return Stretch(block.start_s, block.end_s, voluntary(values, RATE_HZ))
+
+
+def long_enough(block: Block) -> bool:
+    return block.duration_s * RATE_HZ >= MIN_SAMPLES
+
+
+def window_starts(samples: int, window_s: float, *, to_the_end: bool = False) -> tuple[NDArray[np.intp], int]:
+    """Each window's first sample, and their length. A stretch shorter than a window is one window.
+
+    ``to_the_end`` adds a last window that ends with the stretch, so that every instant is in one.
+    """
+    size = min(samples, round(window_s * RATE_HZ))
+    starts = np.arange(0, samples - size + 1, max(1, round(window_s * (1 - OVERLAP) * RATE_HZ)))
+    if to_the_end and starts[-1] + size < samples:
+        starts = np.append(starts, samples - size)
+    return starts, size
+
+
+def features_at(values: Floats, starts: NDArray[np.intp], size: int, names: tuple[str, ...]) -> Floats:
+    """A row per window: every feature of the first axis, then of the next."""
+    windows = sliding_window_view(values, size, axis=0)
+    chunks = np.array_split(starts, min(len(starts), 1 + len(starts) * size // _CHUNK_SAMPLES))
+    return np.concatenate([window_features(windows[at], RATE_HZ, names) for at in chunks]).reshape(
+        len(starts), -1
+    )
+
+
+def trial_features(
+    stretches: Sequence[Stretch], trials: pd.DataFrame, window_s: float, names: tuple[str, ...]
+) -> tuple[Floats, NDArray[np.intp]]:
+    """The features of every window that lies in a trial, and the position of that trial."""
+    rows, owners = [], []
+    for trial, values in _trial_samples(stretches, trials):
+        starts, size = window_starts(len(values), window_s)
+        rows.append(features_at(values, starts, size, names))
+        owners.append(np.full(len(starts), trial))
+    if not rows:
+        return np.empty((0, 0), np.float32), np.empty(0, np.intp)
+    return np.concatenate(rows), np.concatenate(owners)
+
+
+def _trial_samples(stretches: Sequence[Stretch], trials: pd.DataFrame) -> Iterator[tuple[int, Floats]]:
+    spans = trials[["start_s", "end_s"]].to_numpy(float)
+    for stretch in stretches:
+        edges = np.clip(np.round((spans - stretch.start_s) * RATE_HZ), 0, len(stretch.values)).astype(int)
+        for trial in np.flatnonzero(edges[:, 1] - edges[:, 0] >= MIN_SAMPLES).tolist():
+            yield trial, stretch.values[edges[trial, 0] : edges[trial, 1]]
