@@ -84,7 +84,13 @@ class Log:
 
     @cached_property
     def layers(self) -> Layers:
-        return replay(change for number in sorted(self.in_force) for change in self.entry(number).changes)
+        return self.layers_seen(self.revision, None)
+
+    def layers_seen(self, seen: int, session: str | None) -> Layers:
+        """Without the edits that came from elsewhere after revision ``seen``."""
+        edits = (self.entry(number) for number in sorted(self.in_force))
+        known = (edit for edit in edits if edit.number <= seen or (session and edit.session == session))
+        return replay(change for edit in known for change in edit.changes)
 
     def _follow(self, entry: Entry) -> None:
         undone = self._undone.setdefault(entry.author, [])
@@ -98,8 +104,8 @@ class Log:
         elif entry.kind == "undo":
             undone.append(self.in_force.pop(entry.target or 0))
         elif entry.kind == "redo":
-            again = undone.pop()
-            self.in_force[again.number] = again
+            undone.remove(self.entry(entry.target))
+            self.in_force[entry.target or 0] = self.entry(entry.target)
 
 
 def local_user() -> str:
@@ -118,7 +124,8 @@ class History:
     def log(self, recording_id: str) -> Log:
         rows = self._store.rows(
             "SELECT number, kind, author, session, made_at, description, target, "
-            "iif(kind = 'labels', '[]', changes) AS changes FROM history WHERE recording_id = ? ORDER BY number",
+            "CASE kind WHEN 'labels' THEN '[]' ELSE changes END AS changes "
+            "FROM history WHERE recording_id = ? ORDER BY number",
             recording_id,
         )
         return Log([parse_entry(row) for row in rows])
@@ -184,7 +191,8 @@ class History:
 
     def imported_labels(self, recording_id: str) -> pd.DataFrame | None:
         latest = self._store.rows(
-            "SELECT changes FROM history WHERE recording_id = ? AND kind = 'labels' ORDER BY number DESC LIMIT 1",
+            "SELECT changes FROM history WHERE recording_id = ? AND kind = 'labels' "
+            "ORDER BY number DESC LIMIT 1",
             recording_id,
         )
         changes = json.loads(latest[0]["changes"]) if latest else []

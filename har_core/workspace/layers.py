@@ -40,7 +40,7 @@ class Change(NamedTuple):
 
     def collides_with(self, other: "Change") -> bool:
         """Both touch the same time in the same layer, and they do not agree."""
-        mine, theirs = (None if one.values is None else tuple(one.values[:1]) for one in (self, other))
+        mine, theirs = (None if one.values is None else tuple(one.values) for one in (self, other))
         overlap = self.start_s < other.end_s and other.start_s < self.end_s
         return overlap and self.layer == other.layer != "splits" and mine != theirs
 

@@ -4,6 +4,7 @@ import sqlite3
 import unicodedata
 from dataclasses import dataclass
 
+from har_core.activities import ACTIVITY_NAMES, canonical_label, display_name
 from har_core.errors import InputError
 from har_core.workspace.files import make_private_folder
 from har_core.workspace.store import Store, new_id, now
@@ -77,6 +78,28 @@ class Patients:
             make_private_folder(self._store.patient_folder(draft.id))
             self._store.insert("patients", row)
         return draft
+
+    def check_free(self, draft: Patient) -> None:
+        self._free(draft.pseudonym, draft.demo, draft.id)
+
+    def own_activities(self, patient_id: str | None = None) -> list[str]:
+        """The activities that users added for one patient, or for any real patient."""
+        query = (
+            "SELECT DISTINCT label FROM own_activities JOIN patients ON id = patient_id "
+            "WHERE id = ? OR (? AND NOT demo) ORDER BY label"
+        )
+        return [row["label"] for row in self._store.rows(query, patient_id, patient_id is None)]
+
+    def add_activity(self, patient_id: str, name: str) -> str:
+        """Returns its label. Another spelling of a known activity is that activity."""
+        label = canonical_label(clean_name(name, "activity's name"))
+        with self._store.transaction():
+            known = [*self.own_activities(self.get(patient_id).id), *self.own_activities()]
+            words = display_name(label).casefold()
+            label = next((own for own in known if display_name(own).casefold() == words), label)
+            if label not in ACTIVITY_NAMES:
+                self._store.insert("own_activities", {"patient_id": patient_id, "label": label}, "REPLACE")
+        return label
 
     def exists(self, patient_id: str) -> bool:
         return bool(self._store.rows("SELECT 1 FROM patients WHERE id = ?", patient_id))

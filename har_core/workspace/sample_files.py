@@ -1,7 +1,7 @@
 """A recording's samples in Parquet, laid out so that any stretch of a week is read at once."""
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
@@ -84,6 +84,17 @@ def read_envelope(folder: Path, sensor: str, start_s: float, end_s: float, bins:
     return Envelope(time_s, low, high, bin_s)
 
 
+def read_foreign_samples(path: Path) -> Samples:
+    """The samples of a file that claims to be ours. Raises ValueError if it is not."""
+    with pq.ParquetFile(path, page_checksum_verification=True) as file:
+        sensors = tuple(sensor for sensor in ("acc", "gyro") if f"{sensor}_x" in file.schema_arrow.names)
+        # Real samples take several bytes each; a few bytes must not unpack into all of the memory.
+        if file.schema_arrow != _schema(sensors) or sum(_group_rows(file)) > 20 * path.stat().st_size:
+            raise ValueError("not a sample file")
+        time_s, values = _read_groups(file, sensors, range(file.num_row_groups))
+    return Samples(time_s, values.get("acc"), values.get("gyro"))
+
+
 def is_intact(folder: Path) -> bool:
     try:
         for name in (SAMPLES_NAME, _EXTREMES_NAME):
@@ -103,9 +114,17 @@ def _columns(name: str) -> list[str]:
     return [f"{name}_{axis}" for axis in "xyz"]
 
 
+def _schema(names: Iterable[str]) -> pa.Schema:
+    fields = [(column, pa.float32()) for name in names for column in _columns(name)]
+    return pa.schema([("time_s", pa.float64()), *fields])
+
+
+def _group_rows(file: pq.ParquetFile) -> list[int]:
+    return [file.metadata.row_group(index).num_rows for index in range(file.num_row_groups)]
+
+
 def _write(path: Path, time_s: Floats, triples: dict[str, Floats]) -> None:
-    fields = [(column, pa.float32()) for name in triples for column in _columns(name)]
-    schema = pa.schema([("time_s", pa.float64()), *fields])
+    schema = _schema(triples)
     options = {"use_dictionary": False, "use_byte_stream_split": True, "write_page_checksum": True}
     with (
         replacing(path) as draft,
@@ -121,24 +140,30 @@ def _write(path: Path, time_s: Floats, triples: dict[str, Floats]) -> None:
 def _read(
     path: Path, names: tuple[str, ...], start_s: float, end_s: float
 ) -> tuple[Floats, dict[str, Floats]]:
-    columns = ["time_s", *(column for name in names for column in _columns(name))]
     with _opened(path) as file:
-        groups = [file.metadata.row_group(index) for index in range(file.num_row_groups)]
-        ranges = [group.column(0).statistics for group in groups]
+        ranges = (file.metadata.row_group(index).column(0).statistics for index in range(file.num_row_groups))
         wanted = [index for index, times in enumerate(ranges) if times.max >= start_s and times.min < end_s]
-        count = sum(groups[index].num_rows for index in wanted)
-        time_s = np.empty(count)
-        triples = {name: np.empty((count, 3), np.float32) for name in names}
-        filled = 0
-        for index in wanted:
-            table = file.read_row_group(index, columns=columns, use_threads=False)
-            rows = slice(filled, filled := filled + len(table))
-            time_s[rows] = table["time_s"].to_numpy()
-            for name, values in triples.items():
-                for axis, column in enumerate(_columns(name)):
-                    values[rows, axis] = table[column].to_numpy()
+        time_s, triples = _read_groups(file, names, wanted)
     kept = slice(*np.searchsorted(time_s, [start_s, end_s]))
     return time_s[kept], {name: values[kept] for name, values in triples.items()}
+
+
+def _read_groups(
+    file: pq.ParquetFile, names: tuple[str, ...], groups: Sequence[int]
+) -> tuple[Floats, dict[str, Floats]]:
+    """Fills the arrays one group at a time, so that a week is never in memory twice."""
+    sizes = _group_rows(file)
+    time_s = np.full(sum(sizes[index] for index in groups), np.nan)
+    triples = {name: np.empty((len(time_s), 3), np.float32) for name in names}
+    filled = 0
+    for index in groups:
+        table = file.read_row_group(index, columns=_schema(names).names, use_threads=False)
+        rows = slice(filled, filled := filled + len(table))
+        time_s[rows] = table["time_s"].to_numpy()
+        for name, values in triples.items():
+            for axis, column in enumerate(_columns(name)):
+                values[rows, axis] = table[column].to_numpy()
+    return time_s, triples
 
 
 @contextmanager

@@ -108,6 +108,20 @@ class Workspace:
         ]
         return _digest(self.patients.get(patient_id), parts, self.doses.of(patient_id).to_csv())
 
+    def export_patient(self, patient_id: str, path: str | Path) -> None:
+        """Writes a zip with the patient's samples, labels, history, doses, ratings and adapted model."""
+        from har_core.workspace.archive import export_patient
+
+        export_patient(self, patient_id, Path(path))
+
+    def import_patient(
+        self, path: str | Path, pseudonym: str | None = None, progress: Progress = silent
+    ) -> Patient:
+        """Reads what ``export_patient`` wrote, under another pseudonym if one is given."""
+        from har_core.workspace.archive import import_patient
+
+        return import_patient(self, Path(path), pseudonym, progress)
+
     def load_demo(self, progress: Progress = silent, *, reset: bool = False) -> list[Patient]:
         """Adds and analyses whichever sample patients are missing. ``reset`` first drops all their edits."""
         from har_core.workspace.studies import load_samples
