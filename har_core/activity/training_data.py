@@ -1,15 +1,17 @@
 """Study folders as the labelled blocks that methods learn from."""
 
 import hashlib
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from har_core.activities import UNKNOWN
 from har_core.activity.model import LabelledRecording
 from har_core.errors import InputError
-from har_core.progress import Progress, silent
+from har_core.progress import Progress, part, silent
 from har_core.readers.study import Study, read_study
 from har_core.recording import Recording
 from har_core.signal.resampling import uniform_blocks
@@ -25,6 +27,9 @@ class StudyRecording(LabelledRecording):
     wrist: str | None = None
     fingerprint: str = ""
     """Recognises the recording under any file, study or subject name."""
+    simulated: bool = False
+    credit: str = ""
+    licence: str = ""
 
 
 def load_study(
@@ -45,7 +50,7 @@ def load_study(
         labels = labels.loc[labels["label"] != UNKNOWN, ["start_s", "end_s", "label"]].reset_index(drop=True)
         if labels.empty:
             continue
-        recording = study.recording(entry)
+        recording, extra = study.recording(entry), getattr(entry, "extra", {})
         recordings.append(
             StudyRecording(
                 study=study.name,
@@ -56,6 +61,10 @@ def load_study(
                 name=entry.recording_path.stem,
                 wrist=entry.wrist,
                 fingerprint=_fingerprint(recording),
+                simulated=getattr(recording, "simulated", False)
+                or extra.get("simulated", "").casefold() in ("true", "yes", "1"),
+                credit=extra.get("credit", ""),
+                licence=extra.get("licence", ""),
             )
         )
     if not recordings:
@@ -67,6 +76,55 @@ def load_study(
     return recordings
 
 
+def load_studies(
+    folders: Sequence[str | Path], mapped: bool = True, progress: Progress = silent
+) -> list[StudyRecording]:
+    """Several studies as one list. Refuses a recording listed for two people, which no split could part."""
+    recordings: list[StudyRecording] = []
+    names: list[str] = []
+    for number, folder in enumerate(folders):
+        study = read_study(folder)
+        names.append(study.name)
+        name = study.name if names.count(study.name) == 1 else f"{study.name} ({names.count(study.name)})"
+        stage = part(progress, number / len(folders), (number + 1) / len(folders))
+        recordings += [replace(recording, study=name) for recording in load_study(study, mapped, stage)]
+    first: dict[str, StudyRecording] = {}
+    for recording in recordings:
+        twin = first.setdefault(recording.fingerprint, recording)
+        if (twin.study, twin.subject) != (recording.study, recording.subject):
+            raise InputError(
+                f"Recording {recording.name} holds the same samples as {twin.name} in {twin.study}, "
+                "so one person would count as two.",
+                "Give each study once, and list each recording under one subject.",
+                recording.study,
+            )
+    return recordings
+
+
+def people_record(recordings: Sequence[LabelledRecording]) -> list[dict[str, Any]]:
+    """For a card's ``trained_on``: enough to recognise these people again, without their names."""
+    fingerprints: dict[tuple[str, str], list[str]] = {}
+    for recording in recordings:
+        known = fingerprints.setdefault((recording.study, subject_code(recording.subject)), [])
+        if isinstance(recording, StudyRecording):
+            known.append(recording.fingerprint)
+    return [
+        {"study": study, "subject": subject, "recordings": sorted(known)}
+        for (study, subject), known in sorted(fingerprints.items())
+    ]
+
+
+def subject_code(subject: str) -> str:
+    return hashlib.sha256(subject.encode()).hexdigest()[:12]
+
+
+def is_simulated(recording: LabelledRecording) -> bool:
+    return isinstance(recording, StudyRecording) and recording.simulated
+
+
 def _fingerprint(recording: Recording) -> str:
-    values = getattr(recording, recording.sensors[0])[:_FINGERPRINT_SAMPLES]
-    return hashlib.sha256(np.packbits(np.diff(values, axis=0) > 0).tobytes()).hexdigest()[:16]
+    """Of the ups and downs and the rough size of the signal, which survive saving in another format."""
+    values = getattr(recording, recording.sensors[0])
+    spread = values[:: 1 + len(values) // _FINGERPRINT_SAMPLES].astype(np.float64)
+    size = f"{spread.std(axis=0).sum():.3g}".encode()
+    return hashlib.sha256(np.packbits(np.diff(spread, axis=0) > 0).tobytes() + size).hexdigest()[:16]

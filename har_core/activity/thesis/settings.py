@@ -77,6 +77,10 @@ class ThesisSettings:
     sensor_sets: tuple[tuple[str, ...], ...] = (("acc", "gyro"), ("acc",))
     seed: int = 0
 
+    @property
+    def name(self) -> str:
+        return f"{self.title} ({CLASSIFIER_NAMES[self.classifier]})"
+
     def fit(self, recordings: Sequence[LabelledRecording], progress: Progress = silent) -> "ThesisModel":
         from har_core.activity.thesis.training import train
 

@@ -12,7 +12,7 @@ from har_core.activity.model import LabelledRecording
 from har_core.activity.thesis.classifier import WindowClassifier
 from har_core.activity.thesis.model import ThesisModel
 from har_core.activity.thesis.screening import outlying
-from har_core.activity.thesis.settings import CLASSIFIER_NAMES, ThesisSettings
+from har_core.activity.thesis.settings import ThesisSettings
 from har_core.activity.thesis.tuning import fit_classifier
 from har_core.activity.thesis.voting import Codes
 from har_core.activity.thesis.windows import long_enough, trial_features, voluntary_stretch
@@ -146,7 +146,6 @@ def _sample(codes: Codes, settings: ThesisSettings) -> Codes:
 def _card(
     settings: ThesisSettings, labels: list[str], trials: pd.DataFrame, sensor_sets: list[tuple[str, ...]]
 ) -> dict[str, Any]:
-    method = f"{settings.title} ({CLASSIFIER_NAMES[settings.classifier]})"
     lengths = ", ".join(f"{window_s:g}" for window_s in settings.deciding_s or settings.window_s)
     limits = [
         "It gives any movement one of the activities it learned, however unfamiliar the movement is.",
@@ -162,11 +161,12 @@ def _card(
     if settings.max_windows is not None:
         limits.append(f"Quick setting: no grid search, and about {settings.max_windows} windows a length.")
     return {
-        "name": method,
+        "name": settings.name,
         "version": VERSION,
-        "method": method,
+        "method": settings.name,
         "summary": f"The published method: classifiers on windows of {lengths} s of voluntary movement.",
         "labels": labels,
+        "mode": settings.mode,
         "merged_labels": dict(settings.merged_labels),
         "trials": {"used": int(trials["kept"].sum()), "screened_out": int((~trials["kept"]).sum())},
         "limits": limits,
