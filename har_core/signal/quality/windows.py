@@ -1,0 +1,81 @@
+"""The ten-second windows and the runs of samples that the checks look at."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from har_core.recording import Floats, Recording
+
+WINDOW_S = 10.0
+_SAMPLES_AT_ONCE = 100_000
+
+Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+
+
+class Windows:
+    """Equal windows that cross no gap. A stretch's last window overlaps its neighbour, to reach the end."""
+
+    def __init__(self, recording: Recording) -> None:
+        self.recording = recording
+        self.rate_hz = recording.sample_rate_hz
+        self.stretches = np.array([(run.start, run.stop) for run in recording.stretches])
+        first, stop = self.stretches.T
+        self.size = int(np.clip(WINDOW_S * self.rate_hz, 2, (stop - first).max()))
+        counts = np.where(stop - first >= self.size, -((first - stop) // self.size), 0)
+        self.stretch = np.repeat(np.arange(len(counts)), counts)
+        position = np.arange(counts.sum()) - (np.cumsum(counts) - counts)[self.stretch]
+        self.first = np.minimum(first[self.stretch] + position * self.size, stop[self.stretch] - self.size)
+
+    def __len__(self) -> int:
+        return len(self.first)
+
+    def samples(self, sensor: str, chosen: Mask | None = None) -> Iterator[tuple[Indices, Floats]]:
+        """A few windows at a time: their numbers, and their values as (window, axis, sample)."""
+        numbers = np.arange(len(self)) if chosen is None else np.flatnonzero(chosen)
+        view = sliding_window_view(getattr(self.recording, sensor), self.size, axis=0)
+        count = max(1, _SAMPLES_AT_ONCE // self.size)
+        for start in range(0, len(numbers), count):
+            some = numbers[start : start + count]
+            yield some, np.ascontiguousarray(view[self.first[some]], dtype=np.float64)
+
+    @cached_property
+    def moments(self) -> dict[str, tuple[Floats, Floats]]:
+        """Per sensor: each window's mean vector, and the standard deviation of its liveliest axis."""
+        moments = {}
+        for sensor in self.recording.sensors:
+            mean, spread = np.empty((len(self), 3)), np.empty(len(self))
+            for some, values in self.samples(sensor):
+                mean[some], spread[some] = values.mean(axis=2), values.std(axis=2).max(axis=1)
+            moments[sensor] = mean, spread
+        return moments
+
+    def spans(self, chosen: Mask) -> pd.DataFrame:
+        return self.spans_of(np.column_stack([self.first[chosen], self.first[chosen] + self.size]))
+
+    def spans_of(self, samples: Indices) -> pd.DataFrame:
+        """The time taken by rows of (first sample, stop)."""
+        time_s, (first, stop) = self.recording.time_s, samples.T
+        at_gap = np.isin(stop, self.stretches[:, 1])
+        following = time_s[np.minimum(stop, len(time_s) - 1)]
+        end_s = np.where(at_gap, time_s[stop - 1] + 1 / self.rate_hz, following)
+        return pd.DataFrame({"start_s": time_s[first], "end_s": end_s}, dtype=float)
+
+
+def runs(mask: Mask, at_least: float = 1) -> Indices:
+    """Rows of (first, stop) for the runs of True."""
+    found = np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+    return found[found[:, 1] - found[:, 0] >= at_least]
+
+
+def is_pure_tone(values: Floats) -> Mask:
+    """Which windows hold only a sinusoid. Sampled in step, one repeats its values as a faulty sensor does."""
+    change = np.diff(values, axis=2)
+    middle, sides = change[..., 1:-1], change[..., 2:] + change[..., :-2]
+    power = (middle**2).sum(axis=2, keepdims=True)
+    misfit = sides - middle * (sides * middle).sum(axis=2, keepdims=True) / (power + 1e-30)
+    return (misfit**2).sum(axis=(1, 2)) <= 1e-3 * power.sum(axis=(1, 2))
