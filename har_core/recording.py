@@ -38,6 +38,7 @@ class RecordingInfo:
     has_gravity: bool
     warnings: tuple[str, ...]
     source_sha256: str | None
+    simulated: bool = False
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -54,9 +55,11 @@ class Recording:
     name: str = "recording"
     format: str = "arrays"
     start_time: datetime | None = None
+    stated_rate_hz: float | None = None
     has_gravity: bool = True
     warnings: tuple[str, ...] = ()
     source_sha256: str | None = None
+    simulated: bool = False
 
     def __post_init__(self) -> None:
         if not self.sensors:
@@ -116,6 +119,7 @@ class Recording:
             has_gravity=self.has_gravity,
             warnings=self.warnings,
             source_sha256=self.source_sha256,
+            simulated=self.simulated,
         )
 
 

@@ -4,12 +4,15 @@ import sys
 
 import typer
 
-from har_core.cli import simulate
+from har_core.cli import analyze, inspect, serve, simulate
 from har_core.cli.console import EXIT_REFUSED, print_error
 from har_core.errors import InputError, TremorLensError
 from har_core.version import __version__
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+app.command("serve")(serve.command)
+app.command("inspect")(inspect.command)
+app.command("analyze")(analyze.command)
 app.command("simulate")(simulate.command)
 
 

@@ -32,7 +32,7 @@ def progress_bar() -> Iterator[Progress]:
         bars.TimeElapsedColumn(),
         console=console,
         transient=True,
-        redirect_stdout=False,
+        redirect_stdout=sys.stdout.isatty(),
         disable=not console.is_terminal,
     ) as bar:
         task = bar.add_task("Starting", total=1)

@@ -1,0 +1,138 @@
+"""The result in plain sentences, for the top of a page or a report."""
+
+import math
+from typing import Literal
+
+import pandas as pd
+
+from har_core.activities import NO_TASK, REST, UNKNOWN, display_name
+from har_core.analysis import Analysis
+from har_core.report.words import duration_text, list_text, number_text, percent_text
+from har_core.segments import total_s
+
+Finding = Literal["tremor", "uncertain", "no_tremor", "not_assessed"]
+
+# The detector is built to flag no more than this in healthy people: overall, and in any one activity.
+HEALTHY_PERCENT = 1.5
+HEALTHY_PERCENT_IN_ACTIVITY = 5.0
+_MOSTLY_PERCENT = 60
+_MOST_AFFECTED = 3
+
+
+def finding(analysis: Analysis) -> Finding:
+    """Tremor is called present only where the whole 95% interval lies above the false-alarm rate."""
+    overall = analysis.overall
+    if math.isnan(overall["tremor_percent"]):
+        return "tremor" if len(_affected(analysis.tasks)) else "not_assessed"
+    if overall["tremor_percent_low"] > HEALTHY_PERCENT or len(_affected(analysis.tasks)):
+        return "tremor"
+    doubtful_share = overall["rhythmic_s"] / (overall["assessed_s"] + overall["rhythmic_s"])
+    return (
+        "uncertain" if overall["tremor_percent"] > HEALTHY_PERCENT or doubtful_share > 0.25 else "no_tremor"
+    )
+
+
+def most_affected(analysis: Analysis) -> pd.DataFrame:
+    """The rows of ``tasks`` for the named activities with the most time in tremor, worst first."""
+    affected = _affected(analysis.tasks)
+    return affected[~affected["activity"].isin([NO_TASK, UNKNOWN])].head(_MOST_AFFECTED)
+
+
+def answer_sentences(analysis: Analysis) -> list[str]:
+    """Two or three sentences. They may hold users' own activity names, so escape them for markup."""
+    overall, found = analysis.overall, finding(analysis)
+    if found == "not_assessed":
+        return ["Tremor could not be assessed in this recording.", _why_not_assessed(analysis)]
+    assessed = f"the {duration_text(overall['assessed_s'])} that could be assessed"
+    share = percent_text(overall["tremor_percent"])
+    if found == "no_tremor":
+        flagged = f" ({share} was flagged, as happens in healthy people)" if overall["tremor_s"] else ""
+        return [
+            f"No clear tremor was found in {assessed}{flagged}.",
+            "This does not rule out a slight tremor, or one in the fingers or the other arm.",
+        ]
+    if found == "uncertain":
+        return [
+            "This recording cannot tell whether there is tremor.",
+            f"{share.capitalize()} of {assessed} was flagged, which could be false alarms."
+            if overall["tremor_percent"] > HEALTHY_PERCENT
+            else f"There was no clear tremor in {assessed}, but another "
+            f"{duration_text(overall['rhythmic_s'])} held a rhythm that may or may not be tremor.",
+            "A longer recording may settle it.",
+        ]
+    first = (
+        "Tremor was present, but too much other rhythmic movement hides how much of the time."
+        if math.isnan(overall["tremor_percent"])
+        else f"Tremor was present for {share} of {assessed}."
+    )
+    return [first, *filter(None, [_character(overall), _where(analysis)])]
+
+
+def warnings_of(analysis: Analysis) -> list[str]:
+    """Everything about the data that the reader should know before trusting the answer."""
+    warnings = [*analysis.info.warnings, *analysis.quality.warnings]
+    if analysis.labels is not None:
+        outside_s = total_s(analysis.labels) - total_s(
+            analysis.labels[["start_s", "end_s"]].clip(0, analysis.info.duration_s)
+        )
+        if outside_s > max(5.0, 0.01 * total_s(analysis.labels)):
+            warnings.append(
+                f"{duration_text(outside_s)} of the labels lie outside the recording. "
+                "Check that they belong to it, and that both use the same clock."
+            )
+    return list(dict.fromkeys(warnings))
+
+
+def activity_source(analysis: Analysis) -> str:
+    """Where the activities come from, and how much a person has checked."""
+    if analysis.labels is not None:
+        source = "Activities come from the labels supplied"
+    elif (analysis.segments["label"] == UNKNOWN).all():
+        source = "No activity could be recognised"
+    else:
+        source = "Activities were recognised automatically, and some will be wrong"
+    sentences = [f"{source}."]
+    if analysis.reviewed_s:
+        share = percent_text(min(100.0, 100 * analysis.reviewed_s / total_s(analysis.analysed)))
+        sentences.append(f"Reviewed by hand: {duration_text(analysis.reviewed_s)} ({share}).")
+    else:
+        sentences.append("Nothing has been reviewed by hand.")
+    if (excluded_s := total_s(analysis.segments) - total_s(analysis.analysed)) > 0.05:
+        sentences.append(f"Excluded by hand: {duration_text(excluded_s)}.")
+    return " ".join(sentences)
+
+
+def amplitude_text(figures: "pd.Series | dict[str, float]") -> str:
+    """Median size, in whichever of mm and degrees the sensors give."""
+    sizes = (number_text(figures["displacement_mm"], "mm", ""), number_text(figures["rotation_deg"], "°", ""))
+    return ", ".join(filter(None, sizes))
+
+
+def _affected(tasks: pd.DataFrame) -> pd.DataFrame:
+    clear = tasks[tasks["tremor_percent_low"] > HEALTHY_PERCENT_IN_ACTIVITY]
+    return clear.sort_values("tremor_percent", ascending=False, kind="stable")
+
+
+def _why_not_assessed(analysis: Analysis) -> str:
+    causes = analysis.tremor["not_assessed"].dropna()
+    if len(causes) > len(analysis.tremor) / 2:
+        return f"The main reason: {causes.mode().iloc[0]}."
+    return "Too little of it is usable."
+
+
+def _character(overall: dict[str, float]) -> str:
+    if math.isnan(overall["frequency_hz"]):
+        return ""
+    kinds = [kind for kind in ("rest", "postural", "action") if overall[f"{kind}_percent"] >= _MOSTLY_PERCENT]
+    subject = f"It was mostly {kinds[0]} tremor, at" if kinds else "It was at"
+    size = amplitude_text(overall).replace(", ", " and ")
+    return f"{subject} about {overall['frequency_hz']:.1f} Hz, moving the wrist by typically {size}."
+
+
+def _where(analysis: Analysis) -> str:
+    places = [
+        f"{'at rest' if row.activity == REST else f'in {display_name(row.activity).lower()}'} "
+        f"({percent_text(row.tremor_percent)})"
+        for row in most_affected(analysis).itertuples()
+    ]
+    return f"It took up most time {list_text(places)}." if places else ""
