@@ -49,7 +49,7 @@ def resample(block: Block, rate_hz: float = ACTIVITY_RATE_HZ) -> Block:
         near = _polyphase(values, ratio.numerator, ratio.denominator)
         if len(near) >= count and abs(positions[-1] - (count - 1)) < 0.05:
             return near[:count]
-        return _sample_at(near, positions, rate_hz)
+        return sample_at(near, positions, rate_hz)
 
     return Block(block.start_s, rate_hz, convert(block.acc), convert(block.gyro))
 
@@ -90,12 +90,12 @@ def _uniform_block(recording: Recording, run: slice) -> Block:
         if values is None:
             return None
         samples = np.asarray(values[run], dtype=np.float32)
-        return samples if positions is None else _sample_at(samples, positions, rate_hz)
+        return samples if positions is None else sample_at(samples, positions, rate_hz)
 
     return Block(float(times[0]), rate_hz, convert(recording.acc), convert(recording.gyro))
 
 
-def _sample_at(values: Floats, positions: Floats, rate_hz: float) -> Floats:
+def sample_at(values: Floats, positions: Floats, rate_hz: float) -> Floats:
     """Band-limited values at rising, fractional sample positions."""
     factor = ceil(_DENSE_RATE_HZ / rate_hz)
     result = np.empty((len(positions), values.shape[1]), dtype=np.float32)
