@@ -1,0 +1,81 @@
+"""The same movement, as another person and another device might have recorded it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import convolve1d, uniform_filter1d
+from scipy.signal import firwin
+from scipy.spatial.transform import Rotation
+
+from har_core.activity.windows import RATE_HZ
+from har_core.recording import GRAVITY_M_S2, Block, Floats
+from har_core.signal.injection import add_tremor
+
+DEVICE_RATE_HZ = 2 * RATE_HZ
+_ANTI_ALIAS_TAPS = firwin(31, RATE_HZ / 2, window=("kaiser", 6.0), fs=DEVICE_RATE_HZ)
+
+
+@dataclass(frozen=True)
+class Augmentation:
+    """Angles and logarithms are standard deviations. Wrist and sign need none: the features ignore them."""
+
+    tilt_deg: float = 10.0
+    roll_deg: float = 15.0
+    log_speed: float = 0.15
+    log_vigour: float = 0.2
+    device_share: float = 0.5
+    tremor: bool = True
+
+
+def worn_differently(
+    signal: Floats, amount: Augmentation, rng: np.random.Generator, *, any_posture: bool = False
+) -> Floats:
+    """Turned on the arm, and moved more or less vigorously. Columns are acc, then any gyro."""
+    turn = rng.normal(0, amount.tilt_deg, 3)
+    # A loose strap slips around the forearm, which is x on some devices and y on others.
+    turn[rng.integers(2)] += rng.normal(0, amount.roll_deg)
+    rotation = Rotation.random(rng=rng) if any_posture else Rotation.from_rotvec(turn, degrees=True)
+    signal = (signal.reshape(-1, 3) @ rotation.as_matrix().astype(np.float32)).reshape(signal.shape)
+    posture = _smoothed(signal, 1.0)
+    posture[:, 3:] = 0
+    movement = _smoothed(signal, 0.125)
+    vigour, jolts = np.exp(rng.normal(0, amount.log_vigour, 2)).tolist()
+    return posture + vigour * (movement - posture + jolts * (signal - movement))
+
+
+def trembling(signal: Floats, rng: np.random.Generator) -> Floats:
+    """With a tremor between slight and severe, from a pure sine to an irregular one."""
+    size = np.exp(rng.uniform(np.log(0.15), np.log(2.5))) if rng.random() < 0.5 else rng.uniform(0.5, 2.5)
+    irregularity = rng.uniform(0, 1.6) * (rng.random() < 0.8)
+    shaken = add_tremor(
+        Block(0.0, DEVICE_RATE_HZ, signal[:, :3], signal[:, 3:] if signal.shape[1] == 6 else None),
+        rng,
+        frequency_hz=rng.uniform(3.7, 8.3),
+        acc_rms_m_s2=size,
+        gyro_rms_deg_s=20 * size * np.exp(rng.normal(0, 0.5)),
+        wander_hz=0.15 * irregularity,
+        modulation=0.25 * irregularity,
+        harmonic=0.15 * irregularity * rng.uniform(0.3, 1.5),
+    )
+    return np.hstack([values for values in (shaken.acc, shaken.gyro) if values is not None])
+
+
+def recorded(signals: list[Floats], amount: Augmentation, rng: np.random.Generator) -> list[Floats]:
+    """Equally long signals through one imagined device, from ``DEVICE_RATE_HZ`` down to ``RATE_HZ``."""
+    stack = np.stack(signals)
+    if rng.random() < amount.device_share:
+        acc = stack[..., :3] / GRAVITY_M_S2
+        acc = acc * rng.normal(1, 0.02, 3) + rng.normal(0, 0.025, 3)
+        acc += rng.standard_normal(acc.shape[1:]) * 0.012 * rng.random() ** 2
+        limit_g, step_g = rng.choice([1.5, 2.0, 4.0, 8.0]), rng.choice([1 / 24, 1 / 64, 1 / 256, 1 / 1024])
+        stack[..., :3] = np.round(np.clip(acc, -limit_g, limit_g) / step_g) * step_g * GRAVITY_M_S2
+        gyro = stack[..., 3:]
+        gyro += rng.normal(0, 0.015, gyro.shape[2]) + rng.normal(0, 0.02 * rng.random(), gyro.shape[1:])
+    # Some slow devices sample without a filter, which folds fast vibration into the spectrum.
+    if rng.random() >= amount.device_share / 2:
+        stack = convolve1d(stack, _ANTI_ALIAS_TAPS, axis=1)
+    return list(stack[:, ::2])
+
+
+def _smoothed(signal: Floats, length_s: float) -> Floats:
+    return uniform_filter1d(signal, round(length_s * DEVICE_RATE_HZ) | 1, axis=0)

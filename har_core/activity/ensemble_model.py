@@ -1,0 +1,250 @@
+"""The window ensemble once trained: blocks in, segments out."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass
+from typing import Any, ClassVar, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy.ndimage import maximum_filter1d, minimum_filter1d
+
+from har_core.activities import NO_TASK, REST, UNKNOWN
+from har_core.activity import features as feature_set
+from har_core.activity.decoding import choose, run_means, run_starts, smooth
+from har_core.activity.features import Features
+from har_core.activity.fusion import Fusion
+from har_core.activity.network import WEIGHTS, Network, softmax
+from har_core.activity.recogniser import Classifiers, Recogniser, disagreement
+from har_core.activity.windows import RATE_HZ, STEP_S, Integers, columns, step_count
+from har_core.progress import Progress, part, silent
+from har_core.recording import Block, Floats
+from har_core.segments import segment_table
+from har_core.signal.resampling import resample
+
+_COLUMNS = ("label", "confidence", "disagreement")
+_BATCH_S = 4 * 3600.0
+_LONGEST_WINDOW_S = 120.0
+
+
+@dataclass(frozen=True)
+class Decoding:
+    evidence_weight: float = 0.6
+    """Below 1, because neighbouring steps see mostly the same samples."""
+    least_confidence: float = 0.35
+    """A task that is less sure than this is ``unknown``."""
+    still_g: float = 0.012
+    still_s: float = 15.0
+    """This long with no voluntary movement above ``still_g`` is rest, whatever the posture."""
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """What a model makes of each step of some blocks, laid end to end."""
+
+    blocks: Sequence[Block]
+    counts: list[int]
+    logits: Floats
+    by_length: Floats
+    """Calibrated probabilities: (window lengths, steps, classes)."""
+    disagreement: Floats
+    fusion: Fusion
+
+    @property
+    def start_s(self) -> Floats:
+        pairs = zip(self.blocks, self.counts, strict=True)
+        return np.concatenate([block.start_s + STEP_S * np.arange(count) for block, count in pairs])
+
+    @property
+    def end_s(self) -> Floats:
+        ends = np.roll(self.start_s, -1)
+        ends[np.cumsum(self.counts) - 1] = [block.end_s for block in self.blocks]
+        return ends
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class EnsembleModel:
+    kind: ClassVar[str] = "ensemble"
+
+    card: dict[str, Any]
+    labels: tuple[str, ...]
+    recogniser: Recogniser
+    fusions: tuple[Fusion, ...]
+    """For the accelerometer alone, and then for both sensors if the model knows them."""
+    duration_s: Floats
+    decoding: Decoding
+
+    def predict(self, blocks: Sequence[Block], progress: Progress = silent) -> pd.DataFrame:
+        """Segments that cover the blocks: start_s, end_s, label, confidence, disagreement."""
+        return _table([self.segments(reading) for reading in self.read(blocks, progress)], blocks)
+
+    def predict_with_windows(self, blocks: Sequence[Block]) -> tuple[pd.DataFrame, dict[float, pd.DataFrame]]:
+        """``predict``, and the segments that each window length gives alone, decoded in the same way."""
+        fused: list[pd.DataFrame] = []
+        alone: dict[float, list[pd.DataFrame]] = {length: [] for length in self.recogniser.window_s}
+        for reading in self.read(blocks):
+            fused.append(self.segments(reading))
+            for tables, probabilities in zip(alone.values(), reading.by_length, strict=True):
+                tables.append(self.segments(reading, np.log(probabilities.astype(np.float32) + 1e-7)))
+        return _table(fused, blocks), {length: _table(tables, blocks) for length, tables in alone.items()}
+
+    def probabilities(self, blocks: Sequence[Block]) -> pd.DataFrame:
+        """start_s, end_s and each activity's probability before decoding, for every half second."""
+        tables = [
+            pd.DataFrame(
+                np.column_stack([reading.start_s, reading.end_s, softmax(reading.logits)]),
+                columns=["start_s", "end_s", *self.labels],
+            )
+            for reading in self.read(blocks)
+        ]
+        if not tables:
+            return segment_table(columns=self.labels)
+        return pd.concat(tables).sort_values("start_s", ignore_index=True)
+
+    def read(self, blocks: Sequence[Block], progress: Progress = silent) -> Iterator[Reading]:
+        """The blocks that have an accelerometer, in batches with the same sensors."""
+        total_s, done_s = sum(block.duration_s for block in blocks), 0.0
+        for batch in self._batches(blocks):
+            batch_s = sum(block.duration_s for block in batch)
+            yield self._read(batch, part(progress, done_s / total_s, min(1.0, (done_s + batch_s) / total_s)))
+            done_s += batch_s
+
+    def signal(self, block: Block) -> Floats:
+        """The sensors of a block that this model uses, side by side at its rate."""
+        used = Block(block.start_s, block.rate_hz, block.acc, block.gyro if self._uses_gyro(block) else None)
+        return columns(resample(used, RATE_HZ), self._uses_gyro(block))
+
+    def weigh(self, features: Features) -> tuple[Floats, Floats]:
+        """The fused logits of each step, and each window length's probabilities."""
+        fusion = self.fusions[features.has_gyro]
+        answers = self.recogniser.log_probabilities(features)
+        return fusion.fused(answers), self.recogniser.by_length(fusion.calibrated(answers))
+
+    def decode(self, logits: Floats, counts: Sequence[int]) -> tuple[Integers, Floats]:
+        """Each step's class, and that class's mean probability over the episode that the step is in."""
+        evidence = softmax(logits * np.float32(self.decoding.evidence_weight))
+        choice = choose(smooth(evidence, counts, self.duration_s), counts)
+        starts = run_starts(choice, counts)
+        support = run_means(softmax(logits)[np.arange(len(choice)), choice], starts)
+        return choice, np.repeat(support, np.diff(starts, append=len(choice)))
+
+    def segments(self, reading: Reading, logits: Floats | None = None) -> pd.DataFrame:
+        choice, support = self.decode(reading.logits if logits is None else logits, reading.counts)
+        confidence = reading.fusion.confidence(support)
+        labels = np.array([*self.labels, UNKNOWN], dtype=object)
+        declined = (confidence < self.decoding.least_confidence) & (labels != NO_TASK)[choice]
+        choice[declined], confidence[declined] = len(self.labels), 0.0
+        starts = run_starts(choice, reading.counts)
+        return pd.DataFrame(
+            {
+                "start_s": reading.start_s[starts],
+                "end_s": reading.end_s[np.append(starts[1:], len(choice)) - 1],
+                "label": labels[choice[starts]].tolist(),
+                "confidence": confidence[starts],
+                "disagreement": run_means(reading.disagreement, starts),
+            }
+        )
+
+    def _uses_gyro(self, block: Block) -> bool:
+        return block.gyro is not None and self.recogniser.gyro is not None
+
+    def _batches(self, blocks: Sequence[Block]) -> Iterator[list[Block]]:
+        for with_gyro in (False, True):
+            batch: list[Block] = []
+            batch_s = 0.0
+            for block in blocks:
+                if block.acc is not None and len(block) and self._uses_gyro(block) == with_gyro:
+                    if batch_s >= _BATCH_S:
+                        yield batch
+                        batch, batch_s = [], 0.0
+                    batch.append(block)
+                    batch_s += block.duration_s
+            if batch:
+                yield batch
+
+    def _read(self, blocks: Sequence[Block], progress: Progress) -> Reading:
+        signals = [self.signal(block) for block in blocks]
+        counts = [step_count(len(signal)) for signal in signals]
+        total, done = sum(counts), 0
+        logits = np.empty((total, len(self.labels)), dtype=np.float32)
+        by_length = np.empty((len(self.recogniser.window_s), *logits.shape), dtype=np.float16)
+        apart, movement_g = np.empty((2, total), dtype=np.float32)
+        for features in self.recogniser.features(signals):
+            progress(done / total, "Recognising activities")
+            steps = slice(done, done + len(features.values))
+            logits[steps], lengths = self.weigh(features)
+            by_length[:, steps], apart[steps] = lengths, disagreement(lengths)
+            movement_g[steps], done = features.movement_g, steps.stop
+        if REST in self.labels:
+            still = _long_stillness(movement_g, counts, self.decoding)
+            logits[still, self.labels.index(REST)] = logits[still].max(axis=1) + 4
+        return Reading(blocks, counts, logits, by_length, apart, self.fusions[self._uses_gyro(blocks[0])])
+
+    def to_parts(self) -> tuple[dict[str, Any], dict[str, NDArray[Any]]]:
+        sets = [each for each in (self.recogniser.acc, self.recogniser.gyro) if each is not None]
+        config = {
+            "features_version": feature_set.VERSION,
+            "labels": list(self.labels),
+            "window_s": list(self.recogniser.window_s),
+            "any_mounting": self.recogniser.any_mounting,
+            "decoding": asdict(self.decoding),
+            "sensor_sets": [
+                {"classes": list(each.classes), "networks": len(each.networks), "fusion": asdict(fusion)}
+                for each, fusion in zip(sets, self.fusions, strict=True)
+            ],
+        }
+        arrays = {"duration_s": self.duration_s} | {
+            f"{at}.{member}.{name}": values
+            for at, each in enumerate(sets)
+            for member, network in enumerate(each.networks)
+            for name, values in {"centre": network.centre, "scale": network.scale, **network.weights}.items()
+        }
+        return config, arrays
+
+    @classmethod
+    def from_parts(
+        cls, card: dict[str, Any], config: dict[str, Any], arrays: dict[str, NDArray[Any]]
+    ) -> Self:
+        labels, window_s = tuple(config["labels"]), tuple(map(float, config["window_s"]))
+        if config["features_version"] != feature_set.VERSION or list(labels) != card["labels"]:
+            raise ValueError("labels or features")
+        sets = config["sensor_sets"]
+        return cls(
+            card=card,
+            labels=labels,
+            recogniser=Recogniser(
+                window_s,
+                bool(config["any_mounting"]),
+                *(_stored_classifiers(at, stored, arrays) for at, stored in enumerate(sets)),
+            ),
+            fusions=tuple(Fusion(**stored["fusion"]) for stored in sets),
+            duration_s=arrays["duration_s"],
+            decoding=Decoding(**config["decoding"]),
+        )
+
+
+def _stored_classifiers(at: int, stored: dict[str, Any], arrays: dict[str, NDArray[Any]]) -> Classifiers:
+    def network(member: int) -> Network:
+        own = {
+            name: arrays[f"{at}.{member}.{name}"].astype(np.float32) for name in ("centre", "scale", *WEIGHTS)
+        }
+        return Network(own.pop("centre"), own.pop("scale"), own)
+
+    return Classifiers(tuple(map(network, range(stored["networks"]))), tuple(stored["classes"]))
+
+
+def _long_stillness(movement_g: Floats, counts: Sequence[int], decoding: Decoding) -> NDArray[np.bool_]:
+    # A moving step between the blocks keeps stillness from adding up across a gap.
+    joints = np.cumsum(counts)
+    calm = np.insert(movement_g < decoding.still_g, joints, False)
+    width = round(decoding.still_s / STEP_S) | 1
+    lasting = maximum_filter1d(minimum_filter1d(calm, width, mode="constant"), width, mode="constant")
+    return np.delete(lasting, joints + np.arange(len(joints)))
+
+
+def _table(parts: list[pd.DataFrame], blocks: Sequence[Block]) -> pd.DataFrame:
+    without_acc = [(block.start_s, block.end_s, UNKNOWN, 0.0, 0.0) for block in blocks if block.acc is None]
+    if without_acc or not parts:
+        parts = [*parts, segment_table(without_acc, _COLUMNS)]
+    table = pd.concat(parts).sort_values("start_s", ignore_index=True)
+    return table.astype({"label": str, "confidence": float, "disagreement": float})

@@ -1,0 +1,158 @@
+"""Gradient descent for the network, balanced across activities and studies."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from har_core.activities import NO_TASK
+from har_core.activity.examples import Examples
+from har_core.activity.network import Network, softmax
+from har_core.activity.windows import Integers
+from har_core.progress import Progress, silent
+from har_core.recording import Floats
+
+_BATCH_ROWS = 256
+_SCALING_ROWS = 4000
+_WINDOW_LOSS_SHARE = 0.3
+
+
+@dataclass(frozen=True)
+class Learning:
+    width: int = 128
+    updates: int = 2500
+    rate: float = 3e-3
+    decay: float = 0.1
+    dropout: float = 0.2
+    input_dropout: float = 0.1
+    label_smoothing: float = 0.03
+    no_task_weight: float = 4.0
+    """How many activities' worth of examples ``no_task`` gets, as it stands for all other movement."""
+    absent_penalty: float = 2.0
+    """Taken off the logits of activities that an example's study lacks, so that knowing it pays less."""
+    steadiness: float = 1.0
+    """The weight of answering alike with and without tremor."""
+
+
+class Learner:
+    """Trains one network on one sensor set, in stages, so that some people can be held back at first."""
+
+    def __init__(
+        self,
+        examples: Sequence[Examples],
+        studies: Sequence[str],
+        labels: Sequence[str],
+        learning: Learning,
+        rng: np.random.Generator,
+        *,
+        with_gyro: bool,
+        swap_axes: bool,
+    ) -> None:
+        self._learning, self._rng = learning, rng
+        features = examples[0].values.shape[-1] if with_gyro else examples[0].acc_count
+        self._swapped = examples[0].swapped[:features] if swap_axes else None
+        self._values = np.concatenate([each.values[..., :features] for each in examples], axis=1)
+        self._owner = np.repeat(np.arange(len(examples)), [len(each.labels) for each in examples])
+        self._study = pd.factorize(np.array(studies))[0][self._owner]
+        self._truth = pd.Index(labels).get_indexer(np.concatenate([each.labels for each in examples]))
+        self._labels = labels
+
+        present = np.zeros((self._study.max() + 1, len(labels)), dtype=bool)
+        present[self._study, self._truth] = True
+        self._offsets = np.where(present, 0, -learning.absent_penalty).astype(np.float32)
+        sample = self._values[0, rng.integers(len(self._truth), size=_SCALING_ROWS)].astype(np.float32)
+        if self._swapped is not None:
+            # Scaling x and y alike lets them be exchanged after standardising.
+            sample = np.concatenate([sample, sample[..., self._swapped]])
+        self._network = Network.untrained(sample, len(labels), learning.width, rng)
+        weights = self._network.weights
+        self._momentum = {name: np.zeros_like(values) for name, values in weights.items()}
+        self._energy = {name: np.zeros_like(values) for name, values in weights.items()}
+        self._average = {name: values.copy() for name, values in weights.items()}
+        self._done = 0
+        # A small study would only be learned by heart from more passes.
+        self._updates = min(learning.updates, 150 + len(self._truth) // 8)
+
+    @property
+    def network(self) -> Network:
+        """The running average of the weights, which is steadier than the last of them."""
+        return replace(self._network, weights={name: values.copy() for name, values in self._average.items()})
+
+    def learn(self, until: float, allowed: Sequence[bool], progress: Progress = silent) -> None:
+        """Goes on to the fraction ``until`` of all updates, with the examples that are ``allowed``."""
+        learning, rng = self._learning, self._rng
+        versions, _, lengths, features = self._values.shape
+        count = round(until * self._updates) - self._done
+        batches = rng.choice(
+            len(self._truth),
+            (count, _BATCH_ROWS // versions),
+            p=self._chances(np.array(allowed)[self._owner]),
+        )
+        input_masks = _Dropout((lengths, features), learning.input_dropout, versions, rng)
+        hidden_masks = _Dropout((lengths, learning.width), learning.dropout, versions, rng)
+        for at, rows in enumerate(batches):
+            if at % 100 == 0:
+                progress(at / count, "Learning")
+            inputs = self._network.standardised(self._values.take(rows, axis=1))
+            if self._swapped is not None:
+                half = inputs[:, : len(rows) // 2]
+                half[:] = half.take(self._swapped, axis=-1)
+            inputs = inputs.reshape(-1, lengths, features)
+            inputs *= input_masks.draw()
+            kept = hidden_masks.draw()
+            done = self._network.forward(inputs, kept)
+            self._update(self._network.gradients(done, self._slope(done.logits, rows), kept))
+
+    def _chances(self, allowed: Floats) -> Floats:
+        """Each activity is drawn equally often, and about equally from each study that has it."""
+        counts = np.zeros(self._offsets.shape)
+        np.add.at(counts, (self._study[allowed], self._truth[allowed]), 1)
+        share = counts**0.25 / np.maximum((counts**0.25).sum(axis=0), 1)
+        share *= np.sqrt((counts > 0).sum(axis=0))
+        share *= [self._learning.no_task_weight if label == NO_TASK else 1 for label in self._labels]
+        chances = (share / np.maximum(counts, 1))[self._study, self._truth] * allowed
+        return chances / chances.sum()
+
+    def _slope(self, logits: Floats, rows: Integers) -> Floats:
+        """Of the cross-entropy, and of the distance between the answers with and without tremor."""
+        heads, _, classes = logits.shape
+        logits = logits.reshape(heads, -1, len(rows), classes)
+        smoothing = self._learning.label_smoothing
+        slope = softmax(logits + self._offsets[self._study[rows]]) - np.float32(smoothing / classes)
+        slope[:, :, np.arange(len(rows)), self._truth[rows]] -= 1 - smoothing
+        if logits.shape[1] == 2:
+            answers = softmax(logits)
+            slope += self._learning.steadiness * (answers - answers[:, ::-1])
+        slope[:-1] *= _WINDOW_LOSS_SHARE
+        return slope.reshape(heads, -1, classes) / _BATCH_ROWS
+
+    def _update(self, gradients: dict[str, Floats]) -> None:
+        """AdamW, with a warm-up and a falling rate."""
+        self._done += 1
+        fraction = self._done / self._updates
+        rate = self._learning.rate * min(1.0, 20 * fraction) * (1.05 - fraction)
+        unbiased = (1 - 0.99**self._done) ** 0.5 / (1 - 0.9**self._done)
+        recency = min(1.0, 12 / self._done)
+        for name, gradient in gradients.items():
+            weights, momentum, energy = self._network.weights[name], self._momentum[name], self._energy[name]
+            # The offset keeps the moments of dead units out of denormal numbers, which are very slow.
+            gradient += np.float32(1e-12)
+            momentum += 0.1 * (gradient - momentum)
+            energy += 0.01 * (gradient * gradient - energy)
+            weights *= 1 - rate * self._learning.decay
+            weights -= (rate * unbiased) * momentum / (np.sqrt(energy) + 1e-7)
+            self._average[name] += recency * (weights - self._average[name])
+
+
+class _Dropout:
+    """Masks cut from one random table: drawing fresh ones would take longer than the update."""
+
+    def __init__(self, shape: tuple[int, int], share: float, versions: int, rng: np.random.Generator) -> None:
+        self._rng, self._versions = rng, versions
+        self._table = ((rng.random((8 * _BATCH_ROWS, *shape)) >= share) / (1 - share)).astype(np.float32)
+
+    def draw(self) -> Floats:
+        rows = _BATCH_ROWS // self._versions
+        first = self._rng.integers(len(self._table) - rows)
+        return np.concatenate([self._table[first : first + rows]] * self._versions)

@@ -1,0 +1,97 @@
+"""Time in half-second steps, and windows centred on each step that stop at the ends of its block."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from har_core.recording import Block, Floats
+from har_core.segments import label_at
+
+RATE_HZ = 20.0
+"""The slowest rate in use. Anything faster would let a model tell devices apart."""
+STEP_S = 0.5
+STEP_SAMPLES = round(RATE_HZ * STEP_S)
+PADDING_STEPS = 5
+"""Further than any feature's filter reaches."""
+
+Integers = NDArray[np.integer[Any]]
+
+
+def columns(block: Block, with_gyro: bool) -> Floats:
+    """acc, and gyro if wanted, side by side."""
+    return np.hstack([getattr(block, sensor) for sensor in ("acc", "gyro")[: 1 + with_gyro]])
+
+
+def cut(block: Block, first: int, stop: int) -> Block:
+    """The samples from ``first`` up to ``stop``."""
+    samples = {sensor: getattr(block, sensor)[first:stop] for sensor in block.sensors}
+    return Block(block.start_s + first / block.rate_hz, block.rate_hz, **samples)
+
+
+def step_count(samples: int) -> int:
+    return max(1, (samples + STEP_SAMPLES // 2) // STEP_SAMPLES)
+
+
+def step_labels(block: Block, labels: pd.DataFrame) -> NDArray[Any]:
+    """The label in the middle of each step of a block, or None."""
+    steps = step_count(round(block.duration_s * RATE_HZ))
+    middles = np.minimum((np.arange(steps) + 0.5) * STEP_S, block.duration_s * (1 - 0.5 / steps))
+    return label_at(labels, block.start_s + middles, default=None)
+
+
+class Windows:
+    """Signals laid end to end, each between mirror images of itself, so that one pass serves them all.
+
+    A signal is (samples, channels) at ``RATE_HZ``. ``wanted`` picks among the steps of all signals.
+    """
+
+    def __init__(
+        self, signals: Sequence[Floats], window_s: Sequence[float], wanted: Integers | None = None
+    ) -> None:
+        counts = np.array([step_count(len(signal)) for signal in signals])
+        padded = [_mirrored(signal, count) for signal, count in zip(signals, counts, strict=True)]
+        self.samples = np.ascontiguousarray(np.concatenate(padded).T, dtype=np.float32)
+        owner = np.repeat(np.arange(len(counts)), counts)
+        shift = (2 * np.arange(len(counts)) + 1) * PADDING_STEPS
+        steps = np.arange(len(owner)) if wanted is None else wanted
+        owner = owner[steps]
+        self.centres = steps + shift[owner]
+        self._stop = (np.cumsum(counts) + shift)[owner]
+        self._first = self._stop - counts[owner]
+        self._reach = np.array([int(length / STEP_S / 2) for length in window_s])[:, None]
+        self._whole = self._bounds(-self._reach, self._reach)
+
+    def mean(self, per_step: Floats) -> Floats:
+        """(..., steps) to its mean in every window: (..., window lengths, wanted steps)."""
+        return _mean(_running_sum(per_step), *self._whole)
+
+    def flanks(self, per_step: Floats) -> Floats:
+        """Like ``mean``, for the first, middle and last third of each window, on a new first axis."""
+        total, inner = _running_sum(per_step), self._reach // 3
+        thirds = ((-self._reach, -inner - 1), (-inner, inner), (inner + 1, self._reach))
+        return np.stack([_mean(total, *self._bounds(*third)) for third in thirds])
+
+    def _bounds(self, first: Integers, last: Integers) -> tuple[Integers, Integers]:
+        start = np.clip(self.centres + first, self._first, self._stop - 1)
+        return start, np.clip(self.centres + last + 1, start + 1, self._stop)
+
+
+def _mirrored(signal: Floats, steps: int) -> Floats:
+    margin = PADDING_STEPS * STEP_SAMPLES
+    at = np.arange(-margin, steps * STEP_SAMPLES + margin) % (2 * len(signal))
+    return signal.take(np.minimum(at, 2 * len(signal) - 1 - at), axis=0)
+
+
+def _running_sum(per_step: Floats) -> Floats:
+    total = np.zeros((*per_step.shape[:-1], per_step.shape[-1] + 1))
+    np.cumsum(per_step, axis=-1, dtype=np.float64, out=total[..., 1:])
+    return total
+
+
+def _mean(total: Floats, start: Integers, stop: Integers) -> Floats:
+    sums = total.take(stop, axis=-1)
+    sums -= total.take(start, axis=-1)
+    return sums.astype(np.float32) / (stop - start).astype(np.float32)
