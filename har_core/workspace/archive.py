@@ -105,7 +105,7 @@ def _describe(workspace: "Workspace", stored: StoredRecording) -> dict[str, Any]
     query = f"SELECT {', '.join(_HISTORY_COLUMNS)} FROM history WHERE recording_id = ? ORDER BY number"
     history = [dict(row) for row in workspace.store.rows(query, stored.id)]
     return {
-        **{key: getattr(stored, key) for key in ("id", "wrist", "medication", "notes")},
+        **{key: getattr(stored, key) for key in ("id", "wrist", "medication", "notes", "stated_rate_hz")},
         "info": asdict(stored.info),
         "history": [entry | {"changes": json.loads(entry["changes"])} for entry in history],
         "ratings": workspace.ratings.of(stored.id).to_dict("records"),
@@ -159,19 +159,21 @@ def _stage_recording(
         info,
         format=_typed(info.format, str),
         has_gravity=_typed(info.has_gravity, bool),
+        simulated=_typed(info.simulated, bool),
         warnings=tuple(_typed(warning, str) for warning in info.warnings),
         source_sha256=None if info.source_sha256 is None else _typed(info.source_sha256, str),
     )
+    stated_rate_hz = float(given["stated_rate_hz"]) if given["stated_rate_hz"] else None
     details = {key: given[key] for key in ("wrist", "medication", "notes")}
     return workspace.recordings.stage(
-        patient, as_recording(read_foreign_samples(samples_path), info), details
+        patient, as_recording(read_foreign_samples(samples_path), info, stated_rate_hz), details
     )
 
 
 def _checked_history(given: Any) -> list[dict[str, Any]]:
     rows = [
         {key: entry[key] for key in _HISTORY_COLUMNS}
-        | {"changes": json.dumps(entry["changes"]), "session": None}
+        | {"changes": json.dumps(entry["changes"]), "tab": None, "request": None}
         for entry in given
     ]
     entries = [parse_entry(row) for row in rows]

@@ -78,11 +78,15 @@ class Editor:
         changes = [Change("activities", start_s, end_s, (UNKNOWN, False)), _join(start_s, end_s)]
         return Edit("Deleted the label", changes)
 
-    def split(self, at_s: float) -> Edit:
-        around = row_at(self.segments, [at_s - SHORTEST_S, at_s + SHORTEST_S])
-        if not around[0] == around[1] >= 0:
+    def split(self, *at_s: float) -> Edit:
+        """At each of the times that lies inside a segment."""
+        times = np.array(at_s, dtype=float)
+        rows = row_at(self.segments, times - SHORTEST_S)
+        inside = (rows >= 0) & (rows == row_at(self.segments, times + SHORTEST_S))
+        if not inside.any():
             raise NothingToChange("There is nothing to split here.", "Click inside a segment first.")
-        return Edit(f"Split {display_name(self.segments['label'].iloc[around[0]])}", [_split(at_s)])
+        names = [display_name(label) for label in self.segments["label"].iloc[rows[inside]].unique()]
+        return Edit(f"Split {list_text(names)}", [_split(time_s) for time_s in times[inside].tolist()])
 
     def merge(self, start_s: float, end_s: float) -> Edit:
         """The segments that the span touches take their longest label. A lone one absorbs the next."""

@@ -12,7 +12,7 @@ import pandas as pd
 
 from har_core.errors import InputError
 from har_core.segments import segment_table
-from har_core.workspace.layers import Change, Layers, replay
+from har_core.workspace.layers import Change, Layers, collide, replay
 from har_core.workspace.store import Store, now
 
 KINDS = ("edit", "undo", "redo", "held", "apply", "dismiss", "labels")
@@ -26,11 +26,23 @@ class Edit:
 
 
 @dataclass(frozen=True)
+class Tab:
+    """Where an edit comes from: a browser tab, which may be behind the history."""
+
+    id: str
+    seen: int
+    """The revision that it was showing."""
+    request: int | None = None
+    """Its own count of requests, by which one that is sent again is recognised."""
+
+
+@dataclass(frozen=True)
 class Entry:
     number: int
     kind: str
     author: str
-    session: str | None
+    tab: str | None
+    request: int | None
     made_at: datetime
     description: str
     target: int | None
@@ -72,24 +84,22 @@ class Log:
     def to_redo(self, author: str) -> Entry | None:
         return next(reversed(self._undone.get(author, [])), None)
 
-    def collision(self, edit: Edit, seen: int, session: str | None) -> Entry | None:
+    def collision(self, edit: Edit, tab: Tab) -> Entry | None:
         """The latest edit that ``edit`` would overwrite without its author having seen it."""
-        for entry in reversed(self.entries[seen:]):
-            if session is not None and entry.session == session:
-                continue
-            theirs = self.in_force.get(entry.target or 0 if entry.kind == "redo" else entry.number)
-            if theirs and any(new.collides_with(old) for new in edit.changes for old in theirs.changes):
+        for entry in reversed(self.entries[tab.seen :]):
+            theirs = self.in_force.get((entry.target or 0) if entry.kind == "redo" else entry.number)
+            if theirs and entry.tab != tab.id and collide(edit.changes, theirs.changes):
                 return theirs
         return None
 
     @cached_property
     def layers(self) -> Layers:
-        return self.layers_seen(self.revision, None)
+        return self.layers_seen(Tab("", self.revision))
 
-    def layers_seen(self, seen: int, session: str | None) -> Layers:
-        """Without the edits that came from elsewhere after revision ``seen``."""
+    def layers_seen(self, tab: Tab) -> Layers:
+        """Without the edits from elsewhere that ``tab`` has yet to see."""
         edits = (self.entry(number) for number in sorted(self.in_force))
-        known = (edit for edit in edits if edit.number <= seen or (session and edit.session == session))
+        known = (edit for edit in edits if edit.number <= tab.seen or edit.tab == tab.id)
         return replay(change for edit in known for change in edit.changes)
 
     def _follow(self, entry: Entry) -> None:
@@ -123,7 +133,7 @@ class History:
 
     def log(self, recording_id: str) -> Log:
         rows = self._store.rows(
-            "SELECT number, kind, author, session, made_at, description, target, "
+            "SELECT number, kind, author, tab, request, made_at, description, target, "
             "CASE kind WHEN 'labels' THEN '[]' ELSE changes END AS changes "
             "FROM history WHERE recording_id = ? ORDER BY number",
             recording_id,
@@ -133,40 +143,28 @@ class History:
     def revision(self, recording_id: str) -> int:
         return self._store.rows("SELECT count(*) FROM history WHERE recording_id = ?", recording_id)[0][0]
 
-    def record(
-        self,
-        recording_id: str,
-        edit: Edit,
-        author: str,
-        *,
-        seen: int | None = None,
-        session: str | None = None,
-    ) -> Entry:
-        """``seen`` is the revision that the author was looking at, in the browser tab ``session``.
-
-        An edit that would overwrite a later one from elsewhere is kept but held: see the entry's ``kind``.
-        """
+    def record(self, recording_id: str, edit: Edit, author: str, tab: Tab | None = None) -> Entry:
+        """An edit that would overwrite one that ``tab`` has not seen is kept, but as kind ``held``."""
         with self._store.transaction():
-            theirs = None if seen is None else self.log(recording_id).collision(edit, seen, session)
-            if theirs:
-                return self._append(recording_id, "held", edit, author, session, theirs.number)
-            return self._append(recording_id, "edit", edit, author, session)
+            if theirs := tab and self.log(recording_id).collision(edit, tab):
+                return self._append(recording_id, "held", edit, author, tab, theirs.number)
+            return self._append(recording_id, "edit", edit, author, tab)
 
-    def undo(self, recording_id: str, author: str, *, session: str | None = None) -> Entry | None:
+    def undo(self, recording_id: str, author: str, tab: Tab | None = None) -> Entry | None:
         """Returns the edit that was undone, if the author had any."""
         with self._store.transaction():
             if last := self.log(recording_id).to_undo(author):
-                self._append(recording_id, "undo", Edit(last.description, ()), author, session, last.number)
+                self._append(recording_id, "undo", Edit(last.description, ()), author, tab, last.number)
             return last
 
-    def redo(self, recording_id: str, author: str, *, session: str | None = None) -> Entry | None:
+    def redo(self, recording_id: str, author: str, tab: Tab | None = None) -> Entry | None:
         with self._store.transaction():
             if last := self.log(recording_id).to_redo(author):
-                self._append(recording_id, "redo", Edit(last.description, ()), author, session, last.number)
+                self._append(recording_id, "redo", Edit(last.description, ()), author, tab, last.number)
             return last
 
     def settle(
-        self, recording_id: str, number: int, author: str, *, apply: bool, session: str | None = None
+        self, recording_id: str, number: int, author: str, tab: Tab | None = None, *, apply: bool
     ) -> Entry:
         """Ends a conflict by applying or dismissing the held edit. Both edits stay in the history."""
         with self._store.transaction():
@@ -174,7 +172,7 @@ class History:
             if held is None:
                 raise InputError("Someone has already settled this conflict.", "The history shows how.")
             edit = Edit(held.description, held.changes if apply else ())
-            return self._append(recording_id, "apply" if apply else "dismiss", edit, author, session, number)
+            return self._append(recording_id, "apply" if apply else "dismiss", edit, author, tab, number)
 
     def import_labels(
         self, recording_id: str, labels: pd.DataFrame | None, author: str | None = None
@@ -204,7 +202,7 @@ class History:
         kind: str,
         edit: Edit,
         author: str,
-        session: str | None = None,
+        tab: Tab | None = None,
         target: int | None = None,
     ) -> Entry:
         if not all(change.is_valid() for change in edit.changes):
@@ -215,7 +213,8 @@ class History:
                 "number": self.revision(recording_id) + 1,
                 "kind": kind,
                 "author": author,
-                "session": session,
+                "tab": tab and tab.id,
+                "request": tab and tab.request,
                 "made_at": now(),
                 "description": edit.description,
                 "target": target,

@@ -4,7 +4,7 @@ import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from operator import itemgetter
+from operator import attrgetter, itemgetter
 from typing import Any, NamedTuple
 
 from har_core.corrections import Corrections
@@ -38,11 +38,21 @@ class Change(NamedTuple):
             and (self.values is None or [type(value) for value in self.values] == kinds)
         )
 
-    def collides_with(self, other: "Change") -> bool:
-        """Both touch the same time in the same layer, and they do not agree."""
-        mine, theirs = (None if one.values is None else tuple(one.values) for one in (self, other))
-        overlap = self.start_s < other.end_s and other.start_s < self.end_s
-        return overlap and self.layer == other.layer != "splits" and mine != theirs
+
+def collide(ours: Sequence[Change], theirs: Sequence[Change]) -> bool:
+    """Whether the two edits touch the same time in the same layer, and disagree there."""
+    for layer in ("activities", "excluded", "tremor"):
+        others = sorted((change for change in theirs if change.layer == layer), key=attrgetter("start_s"))
+        for one in (change for change in ours if change.layer == layer):
+            first = bisect_right(others, one.start_s, key=attrgetter("end_s"))
+            last = bisect_left(others, one.end_s, key=attrgetter("start_s"))
+            if any(_values(other) != _values(one) for other in others[first:last]):
+                return True
+    return False
+
+
+def _values(change: Change) -> tuple[Any, ...] | None:
+    return None if change.values is None else tuple(change.values)
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,6 +10,9 @@ from har_core.workspace.files import make_private_folder
 from har_core.workspace.store import Store, new_id, now
 
 _LONGEST_NAME = 120
+_SELECT = """SELECT *, EXISTS (
+    SELECT 1 FROM recordings WHERE patient_id = patients.id AND json_extract(info, '$.simulated')
+) AS has_simulated FROM patients"""
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,7 @@ class Patient:
     demo: bool
     """One of the sample patients, which a reset replaces."""
     simulated: bool
+    """True if any of the recordings is."""
 
 
 def clean_name(text: str, what: str) -> str:
@@ -41,11 +45,11 @@ class Patients:
 
     def all(self) -> list[Patient]:
         """Real patients by pseudonym, then the demo patients."""
-        patients = map(_patient, self._store.rows("SELECT * FROM patients"))
+        patients = map(_patient, self._store.rows(_SELECT))
         return sorted(patients, key=lambda patient: (patient.demo, patient.pseudonym.casefold()))
 
     def get(self, patient_id: str) -> Patient:
-        return _patient(self._store.one("patient", "SELECT * FROM patients WHERE id = ?", patient_id))
+        return _patient(self._store.one("patient", f"{_SELECT} WHERE id = ?", patient_id))
 
     def find(self, pseudonym: str, *, demo: bool = False) -> Patient | None:
         """Capitals and spacing do not tell two patients apart."""
@@ -141,5 +145,5 @@ class Patients:
 
 
 def _patient(row: sqlite3.Row) -> Patient:
-    flags = bool(row["demo"]), bool(row["simulated"])
+    flags = bool(row["demo"]), bool(row["simulated"] or row["has_simulated"])
     return Patient(row["id"], row["pseudonym"], row["study_group"], row["notes"], *flags)

@@ -36,6 +36,7 @@ class StoredRecording:
     notes: str
     info: RecordingInfo
     """With the name and start time above."""
+    stated_rate_hz: float | None
     added_at: datetime
 
     @property
@@ -69,14 +70,13 @@ class Recordings:
         notes: str = "",
         labels: pd.DataFrame | None = None,
         author: str | None = None,
-        simulated: bool = False,
     ) -> StoredRecording:
         """Stores a recording for a patient, or for a pseudonym, which becomes a patient if it is new.
 
         Raises ``RepeatedRecording`` if its samples are already here. A refusal stores nothing.
         """
         if isinstance(patient, str):
-            patient = self._patients.find(patient) or self._patients.draft(patient, simulated=simulated)
+            patient = self._patients.find(patient) or self._patients.draft(patient)
         else:
             patient = self._patients.get(patient.id)
         if patient.demo:
@@ -134,6 +134,7 @@ class Recordings:
             raise
         return row | {
             "info": json.dumps(asdict(recording.info), default=datetime.isoformat),
+            "stated_rate_hz": recording.stated_rate_hz,
             "added_at": now(),
         }
 
@@ -164,7 +165,8 @@ class Recordings:
 
     def load(self, recording_id: str) -> Recording:
         """The whole recording, in memory."""
-        return as_recording(self.samples(recording_id), self.get(recording_id).info)
+        stored = self.get(recording_id)
+        return as_recording(self.samples(recording_id), stored.info, stored.stated_rate_hz)
 
     def samples(
         self, recording_id: str, start_s: float = 0.0, end_s: float = math.inf
@@ -219,9 +221,13 @@ class Recordings:
         raise error
 
 
-def as_recording(stored: sample_files.Samples, info: RecordingInfo) -> Recording:
-    kept = ("name", "format", "start_time", "has_gravity", "warnings", "source_sha256")
-    return Recording(**stored._asdict(), **{name: getattr(info, name) for name in kept})
+def as_recording(
+    stored: sample_files.Samples, info: RecordingInfo, stated_rate_hz: float | None
+) -> Recording:
+    kept = ("name", "format", "start_time", "has_gravity", "warnings", "source_sha256", "simulated")
+    return Recording(
+        **stored._asdict(), stated_rate_hz=stated_rate_hz, **{name: getattr(info, name) for name in kept}
+    )
 
 
 def parse_info(fields: dict[str, Any]) -> RecordingInfo:
@@ -255,6 +261,7 @@ def _recording(row: sqlite3.Row) -> StoredRecording:
     info = parse_info(json.loads(row["info"]) | {"name": row["name"], "start_time": row["start_time"]})
     return StoredRecording(
         **{name: row[name] for name in ("id", "patient_id", "name", "wrist", "medication", "notes")},
+        stated_rate_hz=row["stated_rate_hz"],
         start_time=info.start_time,
         info=info,
         added_at=datetime.fromisoformat(row["added_at"]),

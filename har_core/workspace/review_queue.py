@@ -9,10 +9,10 @@ from har_core.analysis import Analysis
 from har_core.segments import intersect, label_at, midpoints_s, row_at, subtract
 
 REASONS = {
-    "mismatch": "Differs from the imported label",
-    "doubt": "Low confidence",
-    "disagreement": "Windows disagree",
-    "tremor": "Much tremor",
+    "mismatch": "differs from the imported label",
+    "doubt": "low confidence",
+    "disagreement": "windows disagree",
+    "tremor": "much tremor",
 }
 """Each is a column of the queue, from 0 to 1."""
 NOTEWORTHY = 0.3

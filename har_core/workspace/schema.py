@@ -28,6 +28,7 @@ _VERSION_1 = (
         medication TEXT,
         notes TEXT NOT NULL,
         info TEXT NOT NULL,
+        stated_rate_hz REAL,
         fingerprint TEXT NOT NULL,
         added_at TEXT NOT NULL
     )""",
@@ -38,7 +39,8 @@ _VERSION_1 = (
         number INTEGER NOT NULL,
         kind TEXT NOT NULL,
         author TEXT NOT NULL,
-        session TEXT,
+        tab TEXT,
+        request INTEGER,
         made_at TEXT NOT NULL,
         description TEXT NOT NULL,
         target INTEGER,

@@ -1,5 +1,6 @@
 """Study folders into a workspace. The sample patients are one."""
 
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -43,9 +44,10 @@ def import_entry(
         "notes": extra.get("notes", ""),
         "start_time": _start_time(extra.get("start_time", ""), entry),
     }
-    simulated = extra.get("simulated", "").casefold() in ("true", "yes", "1")
+    if extra.get("simulated", "").casefold() in ("true", "yes", "1") and not recording.simulated:
+        recording = replace(recording, simulated=True)
     patient = workspace.patients.find(pseudonym, demo=demo) or workspace.patients.draft(
-        pseudonym, group=entry.group, demo=demo, simulated=simulated
+        pseudonym, group=entry.group, demo=demo
     )
     return workspace.recordings.store_for(patient, recording, details, labels=labels, doses=doses)
 

@@ -10,7 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 import platformdirs
 
+from har_core.errors import RecordingTooShort, SampleRateTooLow
 from har_core.progress import Progress, part, silent
+from har_core.segments import segment_table
 from har_core.workspace.clinical import Doses, Ratings
 from har_core.workspace.history import History
 from har_core.workspace.models import Models, StoredModel, model_sha256
@@ -74,7 +76,7 @@ class Workspace:
         """
         with self._analysis_locks.setdefault(recording_id, threading.Lock()):
             stored, model, settings, recipe = self._inputs(recording_id)
-            revision = _digest(stored, recipe, self.history.revision(recording_id))
+            revision = self._revision(stored, model, recipe)
             old_recipe, old_revision, analysis = self._remembered.get(recording_id, ("", "", None))
             if analysis is None or old_recipe != recipe:
                 analysis = self._results(stored, model, settings, recipe, progress)
@@ -84,9 +86,23 @@ class Workspace:
                     info=stored.info,
                     labels=self.history.imported_labels(recording_id),
                     corrections=self.history.log(recording_id).layers.corrections,
+                    learned=segment_table(
+                        model.adaptation.get("learned", {}).get(recording_id, ()) if model else (), ()
+                    ),
                 )
             self._remember(recording_id, (recipe, revision, analysis))
             return analysis
+
+    def analyse_or_discard(self, recording_id: str, progress: Progress = silent) -> "Analysis":
+        """For a recording that was just added: if it is refused, it goes, and so does a patient left empty."""
+        try:
+            return self.analysis(recording_id, progress)
+        except (RecordingTooShort, SampleRateTooLow):
+            patient = self.patients.get(self.recordings.get(recording_id).patient_id)
+            self.recordings.delete(recording_id)
+            if not (self.recordings.all(patient.id) or patient.notes or len(self.doses.of(patient.id))):
+                self.patients.delete(patient.id)
+            raise
 
     def is_analysed(self, recording_id: str) -> bool:
         """Whether ``analysis`` will answer from stored results."""
@@ -97,8 +113,12 @@ class Workspace:
 
     def revision(self, recording_id: str) -> str:
         """A cheap key for caches, which changes whenever the recording's details or analysis would."""
-        stored, _, _, recipe = self._inputs(recording_id)
-        return _digest(stored, recipe, self.history.revision(recording_id))
+        stored, model, _, recipe = self._inputs(recording_id)
+        return self._revision(stored, model, recipe)
+
+    def results_key(self, recording_id: str) -> str:
+        """Changes only with the predictions and measures, and not with edits."""
+        return _digest(self._inputs(recording_id)[-1])
 
     def patient_revision(self, patient_id: str) -> str:
         """The same for a patient with all recordings, doses and ratings."""
@@ -135,6 +155,9 @@ class Workspace:
         for patient in self.patients.all():
             if patient.demo:
                 self.patients.delete(patient.id)
+
+    def _revision(self, stored: StoredRecording, model: StoredModel | None, recipe: str) -> str:
+        return _digest(stored, model and model.id, recipe, self.history.revision(stored.id))
 
     def _inputs(self, recording_id: str) -> tuple[StoredRecording, StoredModel | None, "TremorSettings", str]:
         from har_core.workspace.results import recipe
