@@ -1,0 +1,1 @@
+"""Tremor over time: by hour and day, across visits, and around doses."""

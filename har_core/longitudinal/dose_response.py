@@ -1,0 +1,120 @@
+"""Tremor against the time since a dose. It describes what went together, and cannot show a cause."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from har_core.longitudinal.comparison import Pair, coverage_cautions, mix_pair
+from har_core.longitudinal.estimates import HEALTHY_PERCENT, PERCENT
+from har_core.longitudinal.mix import Group, common_mix
+from har_core.longitudinal.visit import UTC_CAUTION, Visit, differences
+
+BEFORE_MIN = (-60, 0)
+AFTER_MIN = (30, 120)
+"""Fixed beforehand: picking the best-looking period would find an effect in noise."""
+PERIODS_MIN = (BEFORE_MIN, *pairwise((0, 30, 60, 90, 120, 180, 240, 360)))
+SAME_INTAKE_MIN = 15
+"""Tablets taken within this time of the first count as one dose."""
+MIN_PER_DOSE_S = 120.0
+"""A dose with less assessed time in a period does not stand behind it."""
+
+
+@dataclass(frozen=True, eq=False)
+class DoseResponse:
+    table: pd.DataFrame
+    """Per period: from_min, to_min, assessed_s, ``recorded`` with doses, ``common_mix`` with its own."""
+    weights: dict[str, float]
+    before_after: Pair
+    """``BEFORE_MIN`` against ``AFTER_MIN`` on their common mix, for the doses that have both."""
+    paired_doses: int
+    cautions: list[str]
+
+
+def dose_response(visits: Sequence[Visit], dose_times: pd.Series, measure: str) -> DoseResponse | None:
+    """None if no dose has assessed time around it. Visits without a start time are left out."""
+    intakes = _intakes(dose_times)
+    around = [(visit, _around(visit, intakes)) for visit in visits if visit.start and len(intakes)]
+    around = [(visit, steps) for visit, steps in around if len(steps)]
+    if not around:
+        return None
+    steps = pd.concat([steps for _, steps in around], ignore_index=True)
+    groups = [Group(_period(steps, period)) for period in PERIODS_MIN]
+    if all(group.steps.empty for group in groups):
+        return None
+    mix = common_mix(groups, measure)
+    rows = [
+        {"from_min": start, "to_min": end, "doses": _doses_behind([group], measure)}
+        | {"assessed_s": group.overall["assessed_s"]}
+        | group.as_recorded(measure).named("recorded")
+        | mixed.named("common_mix")
+        | {"common_mix_doses": _doses_behind([group], measure, list(mix.weights)) if mixed.known else 0}
+        for (start, end), group, mixed in zip(PERIODS_MIN, groups, mix.estimates, strict=True)
+    ]
+
+    before, after = groups[0].steps, _period(steps, AFTER_MIN)
+    both = np.intersect1d(before["dose"], after["dose"])
+    paired = [Group(part[part["dose"].isin(both)]) for part in (before, after)]
+    paired_mix = common_mix(paired, measure)
+
+    used = [visit for visit, _ in around]
+    cautions = differences(used) + coverage_cautions(mix)
+    if any(visit.in_utc for visit in used):
+        cautions.insert(0, UTC_CAUTION)
+    if any(visit.start is None for visit in visits):
+        cautions.append("Recordings without a start time are left out.")
+    return DoseResponse(
+        table=pd.DataFrame(rows),
+        weights=mix.weights,
+        before_after=mix_pair(paired_mix, HEALTHY_PERCENT if measure == PERCENT else 0.0),
+        paired_doses=_doses_behind(paired, measure, list(paired_mix.weights)),
+        cautions=cautions,
+    )
+
+
+def _intakes(dose_times: pd.Series) -> pd.DatetimeIndex:
+    firsts: list[pd.Timestamp] = []
+    for time in sorted(dose_times):
+        if not firsts or time - firsts[-1] > pd.Timedelta(minutes=SAME_INTAKE_MIN):
+            firsts.append(time)
+    return pd.DatetimeIndex(firsts)
+
+
+def _around(visit: Visit, intakes: pd.DatetimeIndex) -> pd.DataFrame:
+    """The steps near a dose, with that ``dose`` and the ``minutes`` since it.
+
+    With frequent doses a step is both late after one and shortly before the next, and has two rows.
+    """
+    origin, minute = pd.Timestamp(visit.start), pd.Timedelta(minutes=1)
+    step_min = ((visit.clock - origin) / minute).to_numpy()
+    dose_min = np.r_[-np.inf, (intakes - origin) / minute, np.inf]
+    following = np.searchsorted(dose_min, step_min, side="right")
+    since, until = step_min - dose_min[following - 1], step_min - dose_min[following]
+    late = since < PERIODS_MIN[-1][1]
+    # Time still within the window after the last dose would make a false baseline for the next.
+    early = (until >= BEFORE_MIN[0]) & (since >= AFTER_MIN[1])
+    return pd.concat(
+        [
+            visit.tremor[late].assign(dose=following[late] - 1, minutes=since[late]),
+            visit.tremor[early].assign(dose=following[early], minutes=until[early]),
+        ]
+    )
+
+
+def _period(steps: pd.DataFrame, period_min: tuple[int, int]) -> pd.DataFrame:
+    inside = steps[steps["minutes"].between(*period_min, inclusive="left")]
+    assessed_s = (inside["end_s"] - inside["start_s"]).where(inside["tremor"].notna(), 0.0)
+    return inside[assessed_s.groupby(inside["dose"]).transform("sum") >= MIN_PER_DOSE_S]
+
+
+def _doses_behind(groups: Sequence[Group], measure: str, activities: Sequence[str] | None = None) -> int:
+    """The number of doses that give the measure in the group that has the fewest."""
+    counts = []
+    for group in groups:
+        steps = group.steps.dropna(subset="tremor" if measure == PERCENT else measure)
+        if activities is not None:
+            steps = steps[steps["activity"].isin(activities)]
+        counts.append(steps["dose"].nunique())
+    return min(counts)

@@ -1,0 +1,133 @@
+"""Figures with 95% intervals for a weighted set of steps, and what can be said of two such figures."""
+
+import math
+from collections.abc import Mapping
+from enum import StrEnum
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy.special import stdtrit
+
+from har_core.tremor.intervals import effective_count, wilson_interval
+from har_core.tremor.summary import summarize_overall
+
+PERCENT = "tremor_percent"
+MIN_COMPARED_S = 30.0
+"""Assessed time behind a percentage, or time with tremor behind an amplitude, before it is compared."""
+MIN_DOSES = 3
+"""Fewer cannot show how much one dose differs from the next."""
+HEALTHY_PERCENT = 1.5
+HEALTHY_PERCENT_IN_ACTIVITY = 5.0
+"""How much of healthy people's time the detector may flag: overall, and in any one activity."""
+
+_Z = 1.959964
+
+
+class Estimate(NamedTuple):
+    value: float = math.nan
+    low: float = math.nan
+    high: float = math.nan
+
+    @classmethod
+    def of(cls, figures: Mapping[str, Any], name: str) -> "Estimate":
+        """From a row that has ``name``, ``name_low`` and ``name_high``."""
+        return cls(*(float(figures.get(name + end, math.nan)) for end in ("", "_low", "_high")))
+
+    def named(self, name: str) -> dict[str, float]:
+        return {name: self.value, f"{name}_low": self.low, f"{name}_high": self.high}
+
+    @property
+    def known(self) -> bool:
+        return not math.isnan(self.value)
+
+
+class Change(StrEnum):
+    LOWER = "lower"
+    HIGHER = "higher"
+    OVERLAP = "overlap"
+    SLIGHT = "slight"
+    """Neither figure is above what the detector flags in healthy people."""
+    THIN = "thin"
+
+
+def change(first: Estimate, second: Estimate, floor: float = -math.inf) -> Change:
+    """How the second differs from the first. Only intervals that do not overlap show a difference."""
+    if not (first.known and second.known):
+        return Change.THIN
+    if max(first.value, second.value) <= floor:
+        return Change.SLIGHT
+    if second.high < first.low:
+        return Change.LOWER
+    return Change.HIGHER if second.low > first.high else Change.OVERLAP
+
+
+def figures_of(steps: pd.DataFrame) -> dict[str, Any]:
+    """The figures of a whole recording, for some of its steps."""
+    return summarize_overall(steps, steps)
+
+
+def seconds_behind(figures: Mapping[str, Any], measure: str) -> float:
+    """The time behind a figure, or 0 if the figure is not fit to compare."""
+    if measure != PERCENT and not figures[PERCENT] > HEALTHY_PERCENT:
+        return 0.0
+    seconds = figures["assessed_s" if measure == PERCENT else "tremor_s"]
+    return seconds if seconds >= MIN_COMPARED_S and not math.isnan(figures[measure]) else 0.0
+
+
+def weighted_estimate(
+    steps: pd.DataFrame,
+    measure: str,
+    strata: NDArray[Any],
+    weights: Mapping[str, float],
+    figures: Mapping[str, Mapping[str, Any]],
+) -> Estimate:
+    """``measure`` over steps in time order, as if each stratum had taken its share in ``weights``.
+
+    ``strata`` names each step's stratum, and ``figures`` has each stratum's own figures. If the steps have
+    a ``dose`` column, the interval also covers the variation between doses.
+    """
+    values = steps["tremor" if measure == PERCENT else measure].to_numpy(float)
+    codes = pd.Index(list(weights)).get_indexer(strata)
+    used = (codes >= 0) & ~np.isnan(values)
+    values, codes = values[used], codes[used]
+    seconds = (steps["end_s"] - steps["start_s"]).to_numpy(float)[used]
+    doses = steps["dose"].to_numpy()[used] if "dose" in steps else np.zeros(len(values))
+    shares = np.array(list(weights.values()))
+    step_weights = seconds * (shares / np.bincount(codes, seconds))[codes]
+
+    if measure != PERCENT:
+        # Woodruff's interval: the quantiles at the ends of the interval for the share above the median.
+        median = np.quantile(values, 0.5, weights=step_weights, method="inverted_cdf")
+        reach = min(0.5, _reach(np.sign(values - median) / 2, step_weights, seconds, doses))
+        ends = np.quantile(values, [0.5 - reach, 0.5 + reach], weights=step_weights, method="inverted_cdf")
+        return Estimate(float(median), float(ends[0]), float(ends[1]))
+
+    own, lows, highs = np.array([Estimate.of(figures[name], PERCENT) for name in weights]).T / 100
+    share = float(np.clip(shares @ own, 0, 1))
+    # Combining the strata's intervals (Zou and Donner's MOVER) suits thin strata, but takes them to be
+    # independent. The joint series shows the good and bad spells that they share. The wider end counts.
+    low = share - float(np.linalg.norm(shares * (own - lows)))
+    high = share + float(np.linalg.norm(shares * (highs - own)))
+    reach = _reach(values - own[codes], step_weights, seconds, doses)
+    if reach > 0 and 0 < share < 1:
+        joint_low, joint_high = wilson_interval(share, share * (1 - share) * (_Z / reach) ** 2)
+        low, high = min(low, joint_low), max(high, joint_high)
+    return Estimate(100 * share, 100 * max(low, 0.0), 100 * min(high, 1.0))
+
+
+def _reach(
+    residuals: NDArray[Any], weights: NDArray[Any], seconds: NDArray[Any], doses: NDArray[Any]
+) -> float:
+    """Half the width of the interval for a weighted mean, from its residuals."""
+    pulls = weights * residuals
+    worth = effective_count(pulls, seconds)
+    reach = float(stdtrit(max(worth - 1, 2), 0.975)) * math.sqrt(len(pulls) * float(pulls @ pulls) / worth)
+    names, dose = np.unique(doses, return_inverse=True)
+    if (count := len(names)) >= MIN_DOSES:
+        # The jackknife: how far the mean moves when each dose is left out.
+        moves = np.bincount(dose, pulls) / (1 - np.bincount(dose, weights))
+        error = math.sqrt((count - 1) / count * float(moves @ moves))
+        reach = max(reach, float(stdtrit(count - 1, 0.975)) * error)
+    return reach

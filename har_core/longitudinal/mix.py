@@ -1,0 +1,104 @@
+"""Groups of steps on one common mix of activities, so that doing more of something is not read as a change.
+
+This is direct standardisation: every group gives each activity the same weight.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from har_core.activities import UNKNOWN, activity_order
+from har_core.longitudinal.estimates import Estimate, figures_of, seconds_behind, weighted_estimate
+
+
+class Group:
+    """The steps of a visit, a day or a period around doses, in time order."""
+
+    def __init__(self, steps: pd.DataFrame, tasks: pd.DataFrame | None = None) -> None:
+        self.steps = steps
+        self._tasks = tasks
+
+    @cached_property
+    def overall(self) -> dict[str, Any]:
+        return figures_of(self.steps)
+
+    @cached_property
+    def activities(self) -> dict[str, dict[str, Any]]:
+        """Each activity's figures."""
+        if self._tasks is not None:
+            return self._tasks.set_index("activity").to_dict("index")
+        return {label: figures_of(steps) for label, steps in self.steps.groupby("activity")}
+
+    def as_recorded(self, measure: str) -> Estimate:
+        """On the group's own mix of activities."""
+        if not seconds_behind(self.overall, measure):
+            return Estimate()
+        everything = np.full(len(self.steps), "")
+        return weighted_estimate(self.steps, measure, everything, {"": 1.0}, {"": self.overall})
+
+
+@dataclass(frozen=True)
+class Mix:
+    weights: dict[str, float]
+    """The share of each activity; empty if no two groups have one in common."""
+    estimates: list[Estimate]
+    """One for each group; unknown for a group that lacks any of the activities."""
+    coverage: list[float]
+    """The share of each group's time that its estimate rests on."""
+
+
+def common_mix(groups: Sequence[Group], measure: str) -> Mix:
+    """``measure`` is ``tremor_percent`` or a column of amplitudes."""
+    seconds = [_comparable_seconds(group, measure) for group in groups]
+    behind = "assessed_s" if measure == "tremor_percent" else "tremor_s"
+    totals_s = [sum(figures[behind] for figures in group.activities.values()) for group in groups]
+
+    def coverage(labels: frozenset[str]) -> list[float]:
+        return [
+            sum(own[label] for label in labels) / total_s if labels and labels <= own.keys() else 0.0
+            for own, total_s in zip(seconds, totals_s, strict=True)
+        ]
+
+    # Fewer activities let more groups in. The square root favours that over covering a few groups fully.
+    chosen = max(
+        _candidates(seconds),
+        key=lambda labels: round(np.sqrt(coverage(labels)).sum(), 9),
+        default=frozenset(),
+    )
+    covered = coverage(chosen)
+    members = [own for own, share in zip(seconds, covered, strict=True) if share]
+    # With harmonic means, an activity that is thin in any group counts for little in all of them.
+    means = {
+        label: 1 / sum(1 / own[label] for own in members) for label in sorted(chosen, key=activity_order)
+    }
+    weights = {label: mean / sum(means.values()) for label, mean in means.items()}
+    estimates = [
+        weighted_estimate(group.steps, measure, group.steps["activity"].to_numpy(), weights, group.activities)
+        if share
+        else Estimate()
+        for group, share in zip(groups, covered, strict=True)
+    ]
+    return Mix(weights, estimates, covered)
+
+
+def _comparable_seconds(group: Group, measure: str) -> dict[str, float]:
+    # Unknown activity is not the same thing from one time to the next.
+    return {
+        label: seconds
+        for label, figures in group.activities.items()
+        if label != UNKNOWN and (seconds := seconds_behind(figures, measure))
+    }
+
+
+def _candidates(seconds: Sequence[Mapping[str, float]]) -> list[frozenset[str]]:
+    """Sets of activities that at least two groups have in full, in a fixed order."""
+    own = [frozenset(labels) for labels in seconds]
+    found = {first & second for first, second in combinations(own, 2)}
+    for label in frozenset().union(*found):
+        found.add(frozenset.intersection(*(labels for labels in own if label in labels)))
+    return sorted(filter(None, found), key=sorted)

@@ -1,0 +1,136 @@
+"""Tremor per activity: a table whose last column draws band power against the healthy range."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from har_core.activities import display_name
+from har_core.report import palette
+from har_core.report.answer import HEALTHY_PERCENT_IN_ACTIVITY, amplitude_text
+from har_core.report.pdf.content import Report
+from har_core.report.pdf.sheet import BODY, LEFT, NOTE, RIGHT, SPAN, STRONG, Sheet, Style, wrapped
+from har_core.report.tables import against_healthy, tremor_percent_text
+from har_core.report.words import SENSOR_NAMES, SENSOR_UNITS, band_text, duration_text
+
+_ROW_HEIGHTS = (11.5, 19.0)
+_ASSESSED_X, _PERCENT_X, _FREQUENCY_X, _SIZE_X, _RATING_X = 176.0, 186.0, 290.0, 299.0, 374.0
+_PLOT_RIGHT = RIGHT - 22
+_CELL = BODY._replace(size=7.3)
+_HEAD = Style(6.6, palette.MUTED, bold=True)
+
+
+def draw_activities(sheet: Sheet, report: Report, bottom: float) -> None:
+    analysis = report.analysis
+    sheet.heading("Tremor per activity")
+    if analysis.tasks.empty:
+        sheet.paragraph("No part of this recording is left to analyse.")
+        return
+    sensor = _sensor(report)
+    table = analysis.tasks.merge(against_healthy(analysis, sensor), on="activity")
+    legend = _legend(report, sensor)
+    room = bottom - sheet.y - 26 - NOTE.leading * len(wrapped(legend, NOTE, SPAN))
+    left_out = table.iloc[:0]
+    if len(table) * _ROW_HEIGHTS[0] > room:
+        room -= 2 * NOTE.leading
+        ranked = table.sort_values(["tremor_s", "duration_s"], ascending=False, kind="stable")
+        count = int(room // _ROW_HEIGHTS[0])
+        table, left_out = ranked[:count].sort_index(), ranked[count:]
+    height = min(_ROW_HEIGHTS[1], room / len(table))
+
+    plot_left = _RATING_X + (22 if report.visit.ratings else -4)
+    power = f"{band_text(analysis.settings.band_hz)} power ({SENSOR_UNITS[sensor]})"
+    _column_heads(sheet, power, plot_left, rated=bool(report.visit.ratings))
+    place = _axis(sheet, table, plot_left, height * len(table))
+    for row in table.to_dict("records"):
+        middle = sheet.y + height / 2
+        _cells(sheet, row, middle, report.visit.ratings.get(row["activity"]))
+        _power(sheet, row, middle, place)
+        sheet.y += height
+        sheet.rule(sheet.y)
+    sheet.y += 13
+    if len(left_out):
+        names = ", ".join(map(display_name, left_out["activity"]))
+        sheet.paragraph(f"No room for the {len(left_out)} with the least tremor: {names}.", NOTE, 2)
+    sheet.paragraph(legend, NOTE)
+
+
+def _sensor(report: Report) -> str:
+    """The one with a healthy range for the most activities; the gyroscope if they tie, as gravity spares it."""
+    sensors = reversed(report.visit.sensors)
+    return max(sensors, key=lambda name: against_healthy(report.analysis, name)["high"].count())
+
+
+def _legend(report: Report, sensor: str) -> str:
+    rating = " Rating: the clinician’s own, 0–4." if report.visit.ratings else ""
+    return (
+        f"Brackets and lines are 95% intervals. Dot: RMS of the {SENSOR_NAMES[sensor]} in the band, on a "
+        "logarithmic scale; filled where its whole interval is above the healthy range. Green bar: 5th to 95th "
+        "percentile of n healthy people doing the same thing; – where there is none. Ordinary movement has "
+        f"power in this band too, so power alone is not tremor. Up to {HEALTHY_PERCENT_IN_ACTIVITY:g}% of an "
+        f"activity may be flagged in healthy people.{rating}"
+    )
+
+
+def _column_heads(sheet: Sheet, power: str, plot_left: float, *, rated: bool) -> None:
+    y = sheet.y + 5
+    sheet.text(LEFT, y, "Activity", _HEAD)
+    sheet.text(_ASSESSED_X, y, "Assessed", _HEAD, align="right")
+    sheet.text(_PERCENT_X, y, "Time with tremor", _HEAD)
+    sheet.text(_FREQUENCY_X, y, "Hz", _HEAD, align="right")
+    sheet.text(_SIZE_X, y, "Amplitude", _HEAD)
+    if rated:
+        sheet.text(_RATING_X, y, "Rating", _HEAD, align="centre")
+    sheet.text((plot_left + _PLOT_RIGHT) / 2, y, power, _HEAD, align="centre")
+    sheet.text(RIGHT, y, "n", _HEAD, align="right")
+    sheet.y += 12
+    sheet.rule(sheet.y)
+
+
+def _axis(sheet: Sheet, table: pd.DataFrame, left: float, height: float) -> Callable[[float], float]:
+    """Draws the grid, and returns where a value goes on it."""
+    values = table[["rms", "low", "high"]].to_numpy(float)
+    powers = np.log10(values[values > 0])
+    last = math.ceil(powers.max()) if len(powers) else 1
+    first = max(math.floor(powers.min() - 1e-9), last - 5) if len(powers) else -1
+
+    def place(value: float) -> float:
+        power = min(math.log10(max(value, 10.0**first)), last)
+        return left + (power - first) / (last - first) * (_PLOT_RIGHT - left)
+
+    for power in range(first, last + 1):
+        x = place(10.0**power)
+        sheet.line(x, sheet.y, x, sheet.y + height, palette.GRID)
+        sheet.text(x, sheet.y + height + 6, f"{10.0**power:g}", NOTE, align="centre")
+    return place
+
+
+def _cells(sheet: Sheet, row: dict[str, Any], y: float, rating: int | None) -> None:
+    sheet.box(LEFT, y - 3, 6, 6, palette.activity_colour(row["activity"]))
+    sheet.text(LEFT + 9, y, display_name(row["activity"]), _CELL, 82)
+    sheet.text(_ASSESSED_X, y, duration_text(row["assessed_s"]), _CELL, align="right")
+    if math.isnan(row["tremor_percent"]):
+        sheet.text(_PERCENT_X, y, tremor_percent_text(row), _CELL._replace(colour=palette.MUTED))
+    else:
+        clear = row["tremor_percent_low"] > HEALTHY_PERCENT_IN_ACTIVITY
+        sheet.text(_PERCENT_X, y, tremor_percent_text(row), STRONG._replace(size=7.3) if clear else _CELL)
+        frequency = "–" if math.isnan(row["frequency_hz"]) else f"{row['frequency_hz']:.1f}"
+        described = _CELL if clear else _CELL._replace(colour=palette.MUTED)
+        sheet.text(_FREQUENCY_X, y, frequency, described, align="right")
+        sheet.text(_SIZE_X, y, amplitude_text(row) or "–", described, 66)
+    if rating is not None:
+        sheet.text(_RATING_X, y, str(rating), _CELL, align="centre")
+
+
+def _power(sheet: Sheet, row: dict[str, Any], y: float, place: Callable[[float], float]) -> None:
+    has_range = not math.isnan(row["high"])
+    if has_range:
+        sheet.box(place(row["low"]), y - 4, place(row["high"]) - place(row["low"]), 8, palette.HEALTHY)
+    sheet.text(RIGHT, y, f"{row['people']:.0f}" if has_range else "–", NOTE, align="right")
+    if not math.isnan(row["rms"]):
+        above = row["rms_low"] > row["high"]
+        colour = palette.TREMOR if above else palette.INK
+        sheet.line(place(row["rms_low"]), y, place(row["rms_high"]), y, colour, 0.8)
+        sheet.dot(place(row["rms"]), y, 2.7 if above else 2.1, colour, hollow=not above)

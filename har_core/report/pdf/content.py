@@ -1,0 +1,24 @@
+"""Everything that a report is made from."""
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from har_core.analysis import Analysis
+from har_core.longitudinal.visit import Visit
+
+
+@dataclass(frozen=True, eq=False)
+class Report:
+    analysis: Analysis
+    visit: Visit
+    patient: str | None = None
+    simulated: bool = False
+    previous: Visit | None = None
+    why_no_previous: str = "This report is on one recording, so there is no earlier visit to compare with."
+    dose_times: pd.Series = field(default_factory=lambda: pd.Series(dtype="datetime64[us]"))
+
+    @classmethod
+    def alone(cls, analysis: Analysis) -> "Report":
+        """For a recording that belongs to no stored patient."""
+        return cls(analysis, Visit.of(analysis), simulated=analysis.info.simulated)

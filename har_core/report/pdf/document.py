@@ -1,0 +1,88 @@
+"""The order of the report, and what is on both of its pages."""
+
+import threading
+from datetime import datetime
+
+from har_core.report import palette
+from har_core.report.change_words import date_text
+from har_core.report.pdf.activities import draw_activities
+from har_core.report.pdf.changes import draw_change, draw_doses
+from har_core.report.pdf.content import Report
+from har_core.report.pdf.overview import draw_answer, draw_details
+from har_core.report.pdf.provenance import draw_method, draw_quality, method_height
+from har_core.report.pdf.sheet import (
+    BOTTOM,
+    HEIGHT,
+    LEFT,
+    NOTE,
+    RIGHT,
+    SPAN,
+    UNPRINTABLE,
+    Sheet,
+    Style,
+    text_width,
+)
+from har_core.report.pdf.timeline import LEAST_TIMELINE_HEIGHT, draw_timeline
+from har_core.version import __version__
+
+_SIMULATED = "SIMULATED DATA: not a real person"
+_SIMULATED_COLOUR = "#5B3E96"
+_LEAST_QUALITY_HEIGHT = 125
+_DOSES_HEIGHT = 125
+
+# ReportLab's fonts are shared, and not safe to use from two threads.
+_drawing = threading.Lock()
+
+
+def pdf_bytes(report: Report) -> bytes:
+    """Always two pages: each section is given its room, and says what it had to leave out."""
+    with _drawing:
+        sheet = Sheet(f"Tremor report: {_subject(report)}", f"TremorLens {__version__}")
+        _header(sheet, report)
+        draw_details(sheet, report)
+        draw_answer(sheet, report.analysis)
+        draw_activities(sheet, report, BOTTOM - LEAST_TIMELINE_HEIGHT)
+        draw_timeline(sheet, report, BOTTOM)
+        _footer(sheet, 1)
+
+        _header(sheet, report)
+        method_top = BOTTOM - method_height(report)
+        quality_top = method_top - _LEAST_QUALITY_HEIGHT
+        draw_change(sheet, report, quality_top - (_DOSES_HEIGHT if len(report.dose_times) else 0))
+        draw_doses(sheet, report)
+        draw_quality(sheet, report.analysis, method_top)
+        draw_method(sheet, report)
+        _footer(sheet, 2)
+        return sheet.finish()
+
+
+def _subject(report: Report) -> str:
+    return report.patient or report.analysis.info.name
+
+
+def _header(sheet: Sheet, report: Report) -> None:
+    start = report.visit.start
+    sheet.text(LEFT, 40, "Tremor report", Style(9, palette.ACCENT, bold=True))
+    if start:
+        sheet.text(RIGHT, 59, date_text(start, time=False), Style(10), align="right")
+    if report.simulated:
+        mark = Style(7.5, "#FFFFFF", bold=True)
+        width = text_width(_SIMULATED, mark) + 14
+        sheet.box(RIGHT - width, 32.5, width, 15, _SIMULATED_COLOUR)
+        sheet.text(RIGHT - 7, 40, _SIMULATED, mark, align="right")
+    # A long name shrinks before it is cut, because its end may be what tells two patients apart.
+    room = SPAN - 80
+    size = min(15.0, max(6.0, 0.99 * room / max(text_width(_subject(report), Style(1, bold=True)), 1)))
+    sheet.text(LEFT, 58, _subject(report), Style(size, bold=True), room)
+    sheet.line(LEFT, 72, RIGHT, 72, palette.ACCENT, 1.2)
+    sheet.y = 72
+
+
+def _footer(sheet: Sheet, number: int) -> None:
+    y = HEIGHT - 36
+    if sheet.lost_characters:
+        sheet.text(LEFT, y + 10, f"{UNPRINTABLE} stands for a character that this report cannot print.", NOTE)
+    sheet.rule(y - 8)
+    sheet.text(LEFT, y, "TremorLens is a research tool, not a medical device.", NOTE._replace(bold=True))
+    sheet.text(RIGHT, y, f"Made {date_text(datetime.now())}  ·  Page {number} of 2", NOTE, align="right")
+    sheet.end_page()

@@ -1,0 +1,93 @@
+"""What stands behind the figures: the quality of the data, the method and the versions."""
+
+from har_core import tremor
+from har_core.analysis import Analysis
+from har_core.report.answer import HEALTHY_PERCENT, activity_source, warnings_of
+from har_core.report.pdf.content import Report
+from har_core.report.pdf.sheet import BODY, CAUTION, LEFT, SPAN, Sheet, Style, wrapped
+from har_core.report.words import band_text, duration_text, list_text
+from har_core.segments import total_s
+from har_core.version import __version__
+
+_METHOD = Style(7.0)
+_METHOD_INDENT = 62
+_METHOD_LINES = 4
+_PARAGRAPH_GAP = 2.5
+_HEADING_HEIGHT = 31
+
+
+def draw_quality(sheet: Sheet, analysis: Analysis, bottom: float) -> None:
+    sheet.heading("Data quality and review")
+    sheet.paragraph(f"{_time_account(analysis)} {activity_source(analysis)}", BODY, 4)
+    issues = [
+        f"{row.name}, {duration_text(60 * row.minutes)} ({row.effect_text.lower()})"
+        for row in analysis.quality.minutes().itertuples()
+    ]
+    warnings = warnings_of(analysis)
+    sheet.y += 2
+    if issues:
+        sheet.paragraph(f"Found: {'; '.join(issues)}.", BODY, 3)
+    elif not warnings:
+        sheet.paragraph("The quality checks found nothing to report.")
+    sheet.y += 2
+    sheet.cautions(warnings, int((bottom - sheet.y) // CAUTION.leading), "the Review page")
+
+
+def method_height(report: Report) -> float:
+    counts = [
+        len(wrapped(text, _METHOD, SPAN - _METHOD_INDENT, _METHOD_LINES)) for _, text in _method(report)
+    ]
+    return _HEADING_HEIGHT + sum(count * _METHOD.leading + _PARAGRAPH_GAP for count in counts)
+
+
+def draw_method(sheet: Sheet, report: Report) -> None:
+    sheet.heading("Method and versions")
+    for name, text in _method(report):
+        sheet.text(LEFT, sheet.y + _METHOD.leading / 2, name, _METHOD._replace(bold=True))
+        sheet.paragraph(text, _METHOD, _METHOD_LINES, _METHOD_INDENT)
+        sheet.y += _PARAGRAPH_GAP
+
+
+def _time_account(analysis: Analysis) -> str:
+    steps = analysis.tremor
+    causes = [
+        f"{cause} ({duration_text(total_s(part))})"
+        for cause, part in steps.groupby("not_assessed", sort=False)
+    ]
+    return (
+        f"Of {duration_text(analysis.info.duration_s)} from start to end, "
+        f"{duration_text(analysis.overall['duration_s'])} was analysed, and tremor could be assessed in "
+        f"{duration_text(analysis.overall['assessed_s'])}."
+    ) + (f" Not assessed: {list_text(causes)}." if causes else "")
+
+
+def _method(report: Report) -> list[tuple[str, str]]:
+    analysis = report.analysis
+    digest = analysis.info.source_sha256
+    return [
+        (
+            "Tremor",
+            "About every 2 s, the movement is judged as tremor, no tremor or not assessable, from its spectrum "
+            "(3–12 Hz, as far as the sample rate allows) and the activity. Percentages are of the assessed "
+            f"time. Up to {HEALTHY_PERCENT:g}% may be flagged in healthy people.",
+        ),
+        (
+            "Amplitude",
+            "The median peak-to-peak movement (mm) or rotation (°) of the wrist while there is tremor. The "
+            "fingers may move much more, and a turning wrist can inflate the figure in mm. It is not a clinical "
+            "rating.",
+        ),
+        (
+            "Comparisons",
+            "Visits and periods are compared on one common mix of activities, so that doing more of something "
+            "is not read as a change. Intervals allow for one moment resembling the next, but not for errors "
+            "of the detector or of the activity model.",
+        ),
+        (
+            "Versions",
+            f"TremorLens {__version__}; tremor detector {tremor.VERSION}; power band "
+            f"{band_text(analysis.settings.band_hz)}; "
+            + (f"input SHA-256 {digest[:16]}; " if digest else "")
+            + f"activity model {analysis.model['name']}, version {analysis.model['version']}.",
+        ),
+    ]

@@ -1,0 +1,163 @@
+"""The whole recording on one time axis: activity, time with tremor, amplitude and doses."""
+
+import math
+from collections.abc import Callable
+from datetime import timedelta
+from itertools import groupby
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from har_core.longitudinal.visit import Visit, size_column
+from har_core.report import palette
+from har_core.report.change_words import UNITS
+from har_core.report.pdf.content import Report
+from har_core.report.pdf.sheet import LEFT, NOTE, RIGHT, Sheet
+from har_core.report.words import duration_text, time_text
+from har_core.segments import label_at, midpoints_s
+
+LEAST_TIMELINE_HEIGHT = 165
+_MOST_PLOT_HEIGHT = 150
+_PLOT_LEFT = LEFT + 62
+_PLOT_WIDTH = RIGHT - _PLOT_LEFT
+_MOST_BARS, _MOST_TICKS = 120, 8
+_STRIPES, _LOOKS_PER_STRIPE = 450, 15
+_DAY_S = 86_400
+_ROUND_S = (
+    *(5, 10, 15, 30),
+    *(60 * minutes for minutes in (1, 2, 5, 10, 15, 30)),
+    *(3600 * hours for hours in (1, 2, 3, 6, 12)),
+)
+
+
+def draw_timeline(sheet: Sheet, report: Report, bottom: float) -> None:
+    visit = report.visit
+    length_s = visit.info.duration_s
+    sheet.heading("Timeline")
+    band_top = sheet.y + 9
+    plots_top = band_top + 19
+    plots_height = min(_MOST_PLOT_HEIGHT, bottom - plots_top - 36)
+    share_height = 0.55 * plots_height
+    axis_y = plots_top + plots_height
+
+    def place(time_s: float) -> float:
+        return _PLOT_LEFT + _PLOT_WIDTH * min(time_s / length_s, 1.0)
+
+    for time_s, text in _ticks(visit):
+        sheet.line(place(time_s), plots_top, place(time_s), axis_y + 2, palette.GRID)
+        sheet.text(min(place(time_s), RIGHT - 10), axis_y + 8, text, NOTE, align="centre")
+    _activity_band(sheet, report.analysis.activities, length_s, band_top)
+    bar_s = _round_length_s(length_s / _MOST_BARS)
+    bars = _bars(visit, bar_s)
+    _share_plot(sheet, bars, place, plots_top, share_height)
+    _size_plot(sheet, bars, place, plots_top + share_height + 10, axis_y, UNITS[size_column([visit])])
+
+    doses_s = _doses_s(report)
+    for time_s in doses_s:
+        sheet.text(place(time_s), band_top - 5, "▼", NOTE._replace(colour=palette.ACCENT), align="centre")
+        sheet.line(place(time_s), band_top, place(time_s), axis_y, palette.ACCENT, 0.6)
+    sheet.y = axis_y + 16
+    sheet.paragraph(
+        f"{'Clock time' if visit.start else 'Time since the start'}; each bar is {duration_text(bar_s)}. "
+        f"Grey: not recorded or mostly not assessed, which is not the same as no tremor. Activity colours are "
+        f"those of the table.{' ▼ marks a dose.' if len(doses_s) else ''}",
+        NOTE,
+    )
+
+
+def _round_length_s(least_s: float) -> int:
+    return next((length for length in _ROUND_S if length >= least_s), math.ceil(least_s / _DAY_S) * _DAY_S)
+
+
+def _ticks(visit: Visit) -> list[tuple[float, str]]:
+    step_s, start = _round_length_s(visit.info.duration_s / _MOST_TICKS), visit.start
+    if start is None:
+        return [(at, time_text(at)) for at in range(0, int(visit.info.duration_s) + 1, step_s)]
+    midnight = start.replace(hour=0, minute=0, second=0, microsecond=0)
+    ticks = []
+    for at in np.arange(
+        (midnight - start).total_seconds() % min(step_s, _DAY_S), visit.info.duration_s, step_s
+    ):
+        moment = start + timedelta(seconds=round(at, 6))
+        clock = f"{moment:%H:%M:%S}" if step_s < 60 else f"{moment:%H:%M}"
+        ticks.append((float(at), f"{moment:%a} {moment.day} {moment:%b}" if clock == "00:00" else clock))
+    return ticks
+
+
+def _activity_band(sheet: Sheet, activities: pd.DataFrame, length_s: float, top: float) -> None:
+    """Each stripe takes the colour of its commonest activity."""
+    sheet.text(LEFT, top + 6, "Activity", NOTE)
+    looks = _STRIPES * _LOOKS_PER_STRIPE
+    labels = label_at(activities, (np.arange(looks) + 0.5) * length_s / looks, "").reshape(_STRIPES, -1)
+    x = _PLOT_LEFT
+    for label, run in groupby(max(stripe, key=stripe.count) for stripe in labels.tolist()):
+        width = len(list(run)) * _PLOT_WIDTH / _STRIPES
+        if label:
+            sheet.box(x, top, width, 12, palette.activity_colour(label))
+        x += width
+
+
+def _bars(visit: Visit, bar_s: int) -> pd.DataFrame:
+    """start_s, end_s, share and size. The share is NaN where under a quarter of the bar was assessed."""
+    steps = visit.tremor
+    starts_s = np.arange(0, visit.info.duration_s, bar_s)
+    ends_s = np.minimum(starts_s + bar_s, visit.info.duration_s)
+    seconds = steps["end_s"] - steps["start_s"]
+    grouped = pd.DataFrame(
+        {
+            "assessed_s": seconds.where(steps["tremor"].notna(), 0.0),
+            "tremor_s": seconds.where(steps["tremor"] == 1, 0.0),
+            "size": steps[size_column([visit])],
+        }
+    ).groupby((midpoints_s(steps) // bar_s).astype(int))
+    bars = grouped.agg({"assessed_s": "sum", "tremor_s": "sum", "size": "median"}).reindex(
+        range(len(starts_s))
+    )
+    enough = bars["assessed_s"] >= (ends_s - starts_s) / 4
+    share = bars["tremor_s"] / bars["assessed_s"].where(enough)
+    return pd.DataFrame(
+        {"start_s": starts_s, "end_s": ends_s, "share": share, "size": bars["size"].where(enough)}
+    )
+
+
+def _share_plot(
+    sheet: Sheet, bars: pd.DataFrame, place: Callable[[float], float], top: float, height: float
+) -> None:
+    for missing, run in groupby(bars.itertuples(), key=lambda bar: math.isnan(bar.share)):
+        if missing:
+            members = list(run)
+            left = place(members[0].start_s)
+            sheet.box(left, top, place(members[-1].end_s) - left, height, palette.NOT_ASSESSED)
+    _scale(sheet, ("Time with", "tremor"), top, top + height, "100%")
+    for bar in bars[bars["share"] > 0].itertuples():
+        left, tall = place(bar.start_s), max(bar.share * height, 0.5)
+        sheet.box(left, top + height - tall, 0.88 * (place(bar.end_s) - left), tall, palette.TREMOR)
+
+
+def _size_plot(
+    sheet: Sheet, bars: pd.DataFrame, place: Callable[[float], float], top: float, bottom: float, unit: str
+) -> None:
+    sized = bars.dropna(subset="size")
+    largest = max([1.0, *sized["size"]])
+    decade = 10 ** math.floor(math.log10(largest))
+    limit = next(decade * factor for factor in (1, 2, 3, 5, 10) if decade * factor >= largest)
+    _scale(sheet, ("Amplitude", f"({unit})"), top, bottom, f"{limit:g}")
+    for bar in sized.itertuples():
+        y = bottom - bar.size / limit * (bottom - top)
+        sheet.dot(place((bar.start_s + bar.end_s) / 2), y, 1.1, palette.INK)
+
+
+def _scale(sheet: Sheet, name: tuple[str, str], top: float, bottom: float, top_text: str) -> None:
+    for line, shift in zip(name, (-4, 4), strict=True):
+        sheet.text(LEFT, (top + bottom) / 2 + shift, line, NOTE)
+    for y, text, colour in ((top, top_text, palette.GRID), (bottom, "0", palette.NO_TREMOR)):
+        sheet.line(_PLOT_LEFT, y, RIGHT, y, colour)
+        sheet.text(_PLOT_LEFT - 3, y, text, NOTE, align="right")
+
+
+def _doses_s(report: Report) -> NDArray[np.float64]:
+    if report.visit.start is None:
+        return np.empty(0)
+    times_s = (report.dose_times - report.visit.start).dt.total_seconds().to_numpy()
+    return np.unique(times_s[(times_s >= 0) & (times_s <= report.visit.info.duration_s)])

@@ -1,0 +1,38 @@
+from datetime import datetime, timedelta, timezone
+
+import numpy as np
+import pytest
+
+from har_core.errors import InputError
+from har_core.longitudinal.clock import by_day, by_hour, by_hour_of_day
+from har_core.longitudinal.estimates import PERCENT
+from tests.longitudinal.visits import gap, stretch, visit
+
+
+def test_hours_follow_the_local_clock_and_those_without_data_are_not_zero():
+    start = datetime(2026, 3, 2, 22, 30, tzinfo=timezone(timedelta(hours=5, minutes=30)))
+    parts = stretch("rest", 30, 50), gap(60), stretch("rest", 60, np.nan), stretch("rest", 62, 0)
+    table = by_hour(visit(*parts, start=start), PERCENT)
+    assert table["hour"].dt.hour.tolist() == [22, 23, 0, 1, 2]
+    assert table["recorded"].tolist() == pytest.approx([50, np.nan, np.nan, 0, np.nan], nan_ok=True)
+    assert table["assessed_s"].tolist() == [1800, 0, 0, 3600, 120]
+
+
+def test_days_are_also_given_on_a_common_mix():
+    first = stretch("writing", 10, 80), stretch("rest", 50, 10), gap(47 * 60)
+    days = visit(*first, stretch("writing", 50, 80), stretch("rest", 10, 10))
+    table = by_day(days, PERCENT)
+    assert table["day"].dt.day.tolist() == [2, 3, 4]
+    assert table["recorded"].tolist() == pytest.approx([130 / 6, np.nan, 410 / 6], nan_ok=True)
+    assert table["common_mix"].tolist() == pytest.approx([45, np.nan, 45], nan_ok=True)
+    assert by_hour_of_day(days, PERCENT)["recorded"].dropna().to_dict() == pytest.approx({8: 45})
+
+
+def test_an_hour_without_tremor_has_no_amplitude():
+    table = by_hour(visit(stretch("rest", 60, 50, size_mm=6), stretch("rest", 60, 0)), "displacement_mm")
+    assert table["recorded"].tolist() == pytest.approx([6, np.nan], nan_ok=True, rel=0.03)
+
+
+def test_hours_need_a_start_time():
+    with pytest.raises(InputError, match="no start time"):
+        by_hour(visit(stretch("rest", 10, 0), start=None), PERCENT)

@@ -1,0 +1,115 @@
+from datetime import datetime
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from har_core.longitudinal.comparison import compare, trend
+from har_core.longitudinal.estimates import PERCENT, Change
+from har_core.report.change_words import comparison_sentences, finding_text
+from tests.longitudinal.visits import spells, stretch, visit
+
+
+def day(writing_min, rest_min, writing=80, rest=10, size_mm=4.0, **details):
+    return visit(
+        stretch("writing", writing_min, writing, size_mm), stretch("rest", rest_min, rest, size_mm), **details
+    )
+
+
+def test_a_day_with_more_writing_is_not_a_worse_day():
+    quiet, busy = day(10, 50), day(50, 10)
+    assert busy.overall[PERCENT] > 3 * quiet.overall[PERCENT]
+    result = compare(quiet, busy)
+    assert result.weights == pytest.approx({"writing": 0.5, "rest": 0.5})
+    assert (result.percent.first.value, result.percent.second.value) == pytest.approx((45, 45))
+    assert result.percent.change == Change.OVERLAP
+    assert "cannot tell" in comparison_sentences(result)[0]
+
+
+def test_an_improvement_in_every_activity_shows_although_the_total_rose():
+    before, after = day(20, 200, writing=90, rest=30), day(200, 20, writing=60, rest=0)
+    assert after.overall[PERCENT] > before.overall[PERCENT]
+    result = compare(before, after)
+    assert result.percent.change == Change.LOWER
+    assert "fell from 60%" in comparison_sentences(result)[0]
+    assert [finding_text(pair) for pair in result.activities] == ["Less often", "Less often"]
+
+
+def test_constant_tremor_that_halves_in_size_is_a_change():
+    result = compare(day(10, 10, 100, 100, size_mm=8), day(10, 10, 100, 100, size_mm=4))
+    assert (result.percent.change, result.size.change) == (Change.OVERLAP, Change.LOWER)
+    assert (result.size.first.value, result.size.second.value) == pytest.approx((8, 4), rel=0.03)
+    assert finding_text(result.activities[0]) == "Smaller"
+
+
+def test_thin_missing_and_unknown_activities_give_no_verdict():
+    first = visit(stretch("writing", 0.4, 100), stretch("eating", 10, 100), stretch("unknown", 30, 100))
+    second = visit(stretch("writing", 30, 0), stretch("typing", 10, 0), stretch("unknown", 30, 0))
+    result = compare(first, second)
+    assert result.weights == {}
+    assert {pair.percent.change for pair in result.activities} == {Change.THIN}
+    assert comparison_sentences(result)[0].startswith("Cannot tell")
+
+
+def test_a_difference_within_false_alarms_is_no_change():
+    rare = [part for _ in range(30) for part in (stretch("rest", 1, 10), stretch("rest", 9, 0))]
+    result = compare(visit(stretch("rest", 3000, 0)), visit(*rare))
+    assert result.percent.second.low > result.percent.first.high
+    assert result.percent.change == result.activities[0].percent.change == Change.SLIGHT
+
+
+@pytest.mark.parametrize(
+    ("details", "words"),
+    [
+        ({"wrist": "right"}, "Different wrists"),
+        ({"wrist": None}, "wrist is not noted"),
+        ({"sensors": ("acc", "gyro")}, "Different sensors"),
+        ({"model": {"name": "m", "version": "2"}}, "Different activity models"),
+        ({"band_hz": (3.0, 12.0)}, "Different frequency bands"),
+        ({"labelled": True}, "from labels"),
+        ({"rate_hz": 20.0}, "Different sample rates"),
+        ({"start": datetime(2026, 3, 9, 2)}, "night"),
+    ],
+)
+def test_each_difference_in_circumstances_is_named(details, words):
+    [caution] = compare(day(1, 1), day(1, 1, **details)).cautions
+    assert words in caution
+
+
+def test_a_mix_that_covers_little_of_a_recording_says_so():
+    [caution] = compare(visit(stretch("rest", 10, 50)), day(90, 10)).cautions
+    assert "10%" in caution
+
+
+def test_one_short_visit_does_not_take_the_common_mix_from_the_rest():
+    visits = [day(10, 50), day(50, 10), visit(stretch("eating", 2, 100)), day(30, 30)]
+    table = trend(visits, PERCENT).table
+    assert table["recorded"].tolist() == pytest.approx([130 / 6, 410 / 6, 100, 45])
+    assert table["common_mix"].tolist() == pytest.approx([45, 45, np.nan, 45], nan_ok=True)
+    writing = trend(visits, PERCENT, "writing").table
+    assert writing["recorded"].tolist() == pytest.approx([80, 80, np.nan, 80], nan_ok=True)
+
+
+@settings(max_examples=10)
+@given(st.lists(st.tuples(st.integers(1, 9), st.sampled_from([0, 30, 100])), min_size=4, max_size=4))
+def test_swapping_the_visits_swaps_the_figures(cells):
+    minutes, percents = zip(*cells, strict=True)
+    first, second = day(*minutes[:2], *percents[:2]), day(*minutes[2:], *percents[2:])
+    forth, back = compare(first, second).percent, compare(second, first).percent
+    assert forth.first == pytest.approx(back.second)
+    assert 0 <= forth.first.low <= forth.first.value <= forth.first.high <= 100
+
+
+def test_intervals_cover_the_truth_when_spells_outlast_activities():
+    rng = np.random.default_rng(0)
+    activity = np.resize(np.repeat(["writing", "eating", "typing", "rest"], 10), 3600)
+    covered = []
+    for _ in range(100):
+        pair = [
+            visit(pd.DataFrame({"activity": activity, "tremor": spells(rng, 3600, 0.4, 120)})) for _ in "ab"
+        ]
+        result = compare(*pair).percent
+        covered += [estimate.low <= 40 <= estimate.high for estimate in (result.first, result.second)]
+    assert np.mean(covered) >= 0.9
