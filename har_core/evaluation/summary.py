@@ -14,6 +14,8 @@ from har_core.evaluation.outcomes import Outcome, score_pieces
 from har_core.evaluation.statistics import macro_f1_interval
 from har_core.evaluation.window_lengths import compare_lengths
 
+FORMAT_VERSION = 1
+
 Evaluation = dict[str, Any]
 Split = Literal["person", "study", "stored"]
 
@@ -37,6 +39,7 @@ def summarize(
     shared = [study["shared_macro_f1"] for study in studies if study["shared_macro_f1"] is not None]
     counts = [] if per_trial else [count_episodes(outcome.truth, outcome.predicted) for outcome in outcomes]
     return {
+        "format_version": FORMAT_VERSION,
         "title": title,
         "split": split,
         "unit": "trial" if per_trial else "second",

@@ -56,7 +56,7 @@ def join_trials(name: str, trials: Sequence[Trial]) -> Converted:
         end_s = float(time_s[-1] + np.median(np.diff(time_s)))
         times.append(time_s)
         rows.append((start_s, end_s, trial.label))
-        start_s = math.floor(end_s) + 1 + TRIAL_GAP_S
+        start_s = math.ceil(time_s[-1]) + TRIAL_GAP_S
     acc, gyro = (
         np.concatenate([trial.sensors[sensor] for trial in trials]) if sensor in trials[0].sensors else None
         for sensor in ("acc", "gyro")

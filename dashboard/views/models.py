@@ -1,0 +1,178 @@
+"""Models: each model's card and scores, training and testing, and the choice of the model in use."""
+
+import re
+from typing import Any
+
+import streamlit as st
+
+from dashboard.session import workspace
+from dashboard.views import models_forms as forms
+from dashboard.views.models_card import show_card
+from dashboard.views.models_evaluation import evaluation_title, report_zip, show_evaluation
+from dashboard.views.models_jobs import Job, Jobs, Request
+from dashboard.widgets import plain, show_error
+from har_core.activity.model_file import DEFAULT_MODEL_PATH, SUFFIX, read_card
+from har_core.errors import TremorLensError
+from har_core.report.words import duration_text
+from har_core.workspace import StoredModel
+from har_core.workspace.models import model_sha256
+
+_SHIPPED = "shipped"
+
+
+def render() -> None:
+    jobs = Jobs(workspace().folder)
+    job = jobs.current()
+    busy = job is not None and job.status.state == "running"
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.title("Models", width="stretch")
+        if st.button("Add a model file", icon=":material/upload_file:"):
+            forms.add_dialog()
+        if st.button("Train a model", icon=":material/model_training:", type="primary", disabled=busy):
+            forms.train_dialog(jobs)
+    with st.container():
+        if job:
+            (_show_progress if busy else _show_ending)(job)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        stored = _choose_model()
+        card = stored.card if stored else read_card(DEFAULT_MODEL_PATH)
+        _actions(jobs, stored, card, busy=busy)
+    try:
+        _describe(stored, card, jobs.evaluations(model_sha256(stored)))
+    except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError):
+        if stored is None:
+            raise
+        # An added file's card can hold anything.
+        st.warning(
+            "The rest of this model's card is damaged, and cannot be shown.", icon=":material/warning:"
+        )
+
+
+def _doing(request: Request) -> str:
+    return f"{'Training' if request.method else 'Testing'} **{plain(request.name)}**"
+
+
+@st.fragment(run_every=1)
+def _show_progress(job: Job) -> None:
+    status = job.status
+    if status.state != "running":
+        if status.state == "done":
+            st.session_state[forms.SHOWN] = status.model_id or _SHIPPED
+        st.rerun()
+    with st.container(border=True, horizontal=True, vertical_alignment="center"):
+        step = "Cancelling" if job.cancelled else plain(status.message)
+        with st.container(gap="xsmall"):
+            text = f"{_doing(job.request)} · {duration_text(job.elapsed_s)} · {step}"
+            st.progress(min(max(status.fraction, 0.0), 1.0), text=text)
+            st.caption("You can leave this page: the work goes on while TremorLens runs.")
+        st.button("Cancel", on_click=job.cancel, disabled=job.cancelled)
+
+
+def _show_ending(job: Job) -> None:
+    status, doing = job.status, _doing(job.request)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if status.state == "failed":
+            doing = "Training" if job.request.method else "Testing"
+            show_error(TremorLensError(f"{doing} failed. {status.message}", status.remedy, status.source))
+        elif status.state == "cancelled":
+            st.info(f"{doing} was cancelled. Nothing has changed.", icon=":material/cancel:")
+        else:
+            st.success(f"{doing} has finished.", icon=":material/check_circle:")
+            if (status.model_id or _SHIPPED) != _shown_id():
+                st.button("Show it", on_click=_show, args=(status.model_id or _SHIPPED,))
+        st.button("Dismiss", on_click=job.dismiss)
+
+
+def _show(model_id: str) -> None:
+    st.session_state[forms.SHOWN] = model_id
+
+
+def _shown_id() -> str:
+    """The last choice, which the address carries through a refresh; or else the model in use."""
+    models = workspace().models
+    known = {_SHIPPED, *(stored.id for stored in models.all())}
+    in_use = models.in_use()
+    wanted = (st.session_state.get(forms.SHOWN), st.query_params.get("model"))
+    return next((key for key in wanted if key in known), in_use.id if in_use else _SHIPPED)
+
+
+def _choose_model() -> StoredModel | None:
+    models = {stored.id: stored for stored in workspace().models.all()}
+    titles = _unique(["Shipped model", *(stored.name for stored in models.values())])
+    ids = dict(zip(titles, [_SHIPPED, *models], strict=True))
+    shown = st.query_params["model"] = _shown_id()
+    st.session_state["pick_model"] = next(title for title, key in ids.items() if key == shown)
+    st.selectbox(
+        "Model",
+        titles,
+        key="pick_model",
+        on_change=lambda: _show(ids.get(st.session_state["pick_model"], shown)),
+        width=360,
+        label_visibility="collapsed",
+    )
+    return models.get(shown)
+
+
+def _unique(titles: list[str]) -> list[str]:
+    """A list tells its entries apart by their text."""
+    unique: list[str] = []
+    for title in titles:
+        numbered = (title if count == 1 else f"{title} ({count})" for count in range(1, len(titles) + 1))
+        unique.append(next(candidate for candidate in numbered if candidate not in unique))
+    return unique
+
+
+def _actions(jobs: Jobs, stored: StoredModel | None, card: dict[str, Any], *, busy: bool) -> None:
+    models = workspace().models
+    in_use = getattr(models.in_use(), "id", None) == getattr(stored, "id", None)
+    if in_use:
+        st.badge("In use", icon=":material/check:", color="green")
+    elif st.button(
+        "Use this model",
+        icon=":material/check:",
+        help="Every recording is analysed again when next opened. Labels and corrections stay, "
+        "and a patient with an adapted model keeps it.",
+    ):
+        models.use(stored.id if stored else None)
+        st.rerun()
+    st.space("stretch")
+    if st.button("Test on a study", icon=":material/fact_check:", disabled=busy):
+        forms.test_dialog(jobs, stored, card["name"])
+    path = models.path(stored) if stored else DEFAULT_MODEL_PATH
+    file_name = (re.sub(r"\W+", "-", card["name"]).strip("-")[:60] or "model") + SUFFIX
+    st.download_button("Download", path.read_bytes, file_name, on_click="ignore", icon=":material/download:")
+    if stored and st.button("Delete", icon=":material/delete:", disabled=busy):
+        forms.delete_dialog(jobs, stored, in_use=in_use)
+
+
+def _describe(stored: StoredModel | None, card: dict[str, Any], later: list[dict[str, Any]]) -> None:
+    if card.get("simulated"):
+        st.warning("Trained on simulated data. Do not use it on real recordings.", icon=":material/science:")
+    added = f"added {stored.added_at.day} {stored.added_at:%b %Y}" if stored else f"version {card['version']}"
+    st.markdown(
+        f"{plain(card.get('summary', ''))} :gray[{plain(str(card.get('method', '')))}, {plain(added)}.]"
+    )
+    evaluations = [*later, *card.get("evaluations", [])]
+    with st.container(border=True):
+        if evaluations:
+            _choose_evaluation(evaluations, model_sha256(stored))
+        else:
+            st.markdown("This model has not been tested. Choose **Test on a study**, with other people.")
+    show_card(card)
+
+
+def _choose_evaluation(evaluations: list[dict[str, Any]], model_key: str) -> None:
+    by_title = dict(zip(_unique([evaluation_title(one) for one in evaluations]), evaluations, strict=True))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.subheader("Test results", width="content")
+        title = st.selectbox(
+            "Test", list(by_title), key=f"test_{model_key}_{len(by_title)}", label_visibility="collapsed"
+        )
+        st.download_button(
+            "Download the report",
+            lambda: report_zip(by_title[title]),
+            "evaluation.zip",
+            on_click="ignore",
+            icon=":material/download:",
+        )
+    show_evaluation(by_title[title])

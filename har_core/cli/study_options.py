@@ -1,0 +1,33 @@
+"""The arguments that `train` and `evaluate` share."""
+
+import os
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from har_core.errors import InputError
+
+METHOD_HELP = (
+    "ensemble (the default); thesis-svm, thesis-forest, thesis-xgboost; thesis-segmented-svm, "
+    "thesis-segmented-forest, thesis-segmented-xgboost; paper-svm, paper-forest."
+)
+
+Studies = Annotated[list[Path], typer.Argument(metavar="STUDY...", help="Study folders with labels.")]
+Quick = Annotated[
+    bool, typer.Option("--quick", help="The method's cheaper setting: no grid search, fewer windows.")
+]
+OwnLabels = Annotated[
+    bool, typer.Option("--own-labels", help="Use the labels as written, without the study's label_map.csv.")
+]
+
+
+def check_writable(path: Path, *, folder: bool) -> None:
+    """Refuses a bad --out before the work, which can take hours."""
+    if path.exists() and path.is_dir() != folder:
+        wanted, found = ("folder", "file") if folder else ("file", "folder")
+        raise InputError(f"This is a {found}.", f"Give --out the name of a {wanted}.", str(path))
+    home = path.absolute() if folder else path.absolute().parent
+    nearest = next(place for place in (home, *home.parents) if place.exists())
+    if not nearest.is_dir() or not os.access(nearest, os.W_OK):
+        raise InputError("Nothing can be written there.", "Choose another place for --out.", str(path))

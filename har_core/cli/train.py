@@ -1,0 +1,63 @@
+"""`tremorlens train`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from har_core.cli.console import progress_bar
+from har_core.cli.study_options import METHOD_HELP, OwnLabels, Quick, Studies, check_writable
+from har_core.errors import InputError
+from har_core.progress import part
+
+
+def command(
+    studies: Studies,
+    out: Annotated[Path, typer.Option(help="The model file to write, such as clinic.tlmodel.")],
+    method: Annotated[str, typer.Option(help=METHOD_HELP, show_default=False)] = "ensemble",
+    name: Annotated[str | None, typer.Option(help="The name on its card. Default: the file's.")] = None,
+    folds: Annotated[
+        int | None, typer.Option(min=2, help="First test on unseen people in this many folds, for the card.")
+    ] = None,
+    quick: Quick = False,
+    own_labels: OwnLabels = False,
+) -> None:
+    """Train an activity model on labelled studies, for `analyze --model` and the Models page."""
+    from har_core.activity.methods import find_method
+    from har_core.activity.model_file import save_model
+    from har_core.activity.training_data import load_studies
+    from har_core.evaluation.report_files import report_text
+    from har_core.evaluation.training import SIMULATED_LIMIT, train_model
+    from har_core.evaluation.validation import Design
+
+    chosen = find_method(method, quick=quick)
+    check_writable(out, folder=False)
+    if out.is_file() and out.stat().st_size and not _is_model(out):
+        raise InputError("This file is not a model, and would be lost.", "Choose another --out.", str(out))
+    with progress_bar() as progress:
+        model, report = train_model(
+            chosen,
+            load_studies(studies, not own_labels, part(progress, 0.0, 0.05)),
+            name=name or out.stem,
+            design=Design(folds=folds) if folds else None,
+            progress=part(progress, 0.05, 1.0),
+        )
+        save_model(model, out)
+    if report:
+        print(report_text(report.evaluation), end="\n\n")
+    print(f"Wrote {out}: {len(model.card['labels'])} activities; people: {len(model.card['trained_on'])}")
+    if model.card["simulated"]:
+        print(SIMULATED_LIMIT)
+    if not report:
+        print(
+            "It has not been tested. For scores on unseen people, add --folds or run `tremorlens evaluate`."
+        )
+
+
+def _is_model(path: Path) -> bool:
+    from har_core.activity.model_file import SUFFIX, read_card
+
+    try:
+        return path.suffix == SUFFIX or bool(read_card(path))
+    except InputError:
+        return False
