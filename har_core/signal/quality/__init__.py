@@ -64,7 +64,7 @@ def _refuse_slow(recording: Recording, quality: Quality) -> None:
         return
     cause = f"The sample rate is too low: {recording.sample_rate_hz:.3g} Hz."
     if (slow["issue"] == "held_values").any():
-        cause = f"The sample rate is too low, because the file repeats its values. {quality.details['held_values']}"
+        cause = f"The sample rate is too low: the file repeats its values. {quality.details['held_values']}"
     raise SampleRateTooLow(
         f"{cause} Tremor needs at least 20 samples a second.",
         "Record at 50 Hz or more, and export the raw samples.",

@@ -30,7 +30,7 @@ ISSUES = {
     ),
     "no_gravity": (
         "Gravity removed",
-        "The device took gravity out of the acceleration. Tremor is measured, but activities are not recognised.",
+        "The acceleration has no gravity in it. Tremor is measured, but activities are not recognised.",
     ),
     "calibration": ("Calibration error", "The accelerometer misreads gravity."),
     "rate_drift": ("Rate drift", "The timestamps are used, so frequencies stay right."),

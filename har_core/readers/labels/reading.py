@@ -1,0 +1,156 @@
+"""Any label file to a segment table."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from har_core.errors import InputError, UnreadableFile
+from har_core.readers import reading
+from har_core.readers.labels.grid import MAX_LABEL_BYTES, read_grids
+from har_core.readers.labels.label_studio import read_label_studio
+from har_core.readers.labels.marks import LAYOUT_REMEDY, Marks
+from har_core.readers.labels.named import read_named
+from har_core.readers.labels.settling import (
+    activity_for,
+    one_observation,
+    one_tier,
+    spelling_key,
+    without_overlaps,
+)
+from har_core.readers.labels.times import Clock, spans_in_seconds
+from har_core.readers.labels.unnamed import read_unnamed
+from har_core.readers.limits import MAX_DURATION_S
+from har_core.readers.options import ReadOptions
+from har_core.readers.sources import Source, blamed_on, find_sources
+from har_core.readers.text import decode
+from har_core.recording import Recording
+from har_core.segments import segment_table, total_s
+
+_CHECK_CLOCK = "Check that they belong to this recording, their unit and time zone, and the offset."
+
+
+@dataclass(frozen=True, eq=False)
+class LabelFile:
+    segments: pd.DataFrame
+    format: str
+    warnings: tuple[str, ...]
+    """What was skipped or settled by rule, for the user to see."""
+
+
+def read_labels(path: str | Path, **options: Any) -> pd.DataFrame:
+    """start_s, end_s and label, in order and without overlaps. The options are ``read_label_file``'s."""
+    return read_label_file(path, **options).segments
+
+
+def read_label_file(
+    path: str | Path,
+    *,
+    recording: Recording | None = None,
+    start_time: datetime | None = None,
+    offset_s: float = 0.0,
+    label_map: Mapping[str, str] | None = None,
+    tier: str | None = None,
+    time_unit: str | None = None,
+    date_order: str | None = None,
+    read_options: ReadOptions | None = None,
+) -> LabelFile:
+    """Read our CSV, an export of ELAN, Audacity, BORIS or Label Studio, or a recording's label column.
+
+    ``recording`` lets times be checked and settles most doubts; ``start_time`` replaces its start.
+    ``offset_s`` is added to every time. ``label_map`` renames labels, and drops those mapped to "".
+    ``tier``, ``time_unit`` and ``date_order`` answer the questions of an ``AmbiguousInput``.
+    ``read_options`` are for a recording with a label column.
+    """
+    file = Path(path)
+    renames = {spelling_key(name): activity for name, activity in (label_map or {}).items()}
+    start_time = start_time or (recording.start_time if recording else None)
+    date_order = date_order or (read_options.date_order if read_options else None)
+    with blamed_on(file.name):
+        if not math.isfinite(offset_s):
+            raise InputError(f"The offset is {offset_s}.", "Give a number of seconds.")
+        sources = find_sources(file)
+        marks = _marks(sources[0]) if len(sources) == 1 else None
+        if marks is None:
+            marks, spans = Marks("recording", []), _label_column(file, read_options)
+            spans[["start_s", "end_s"]] += offset_s
+            spans["label"] = [activity_for(label, renames) for label in spans["label"]]
+        else:
+            clock = Clock(start_time, offset_s, recording, time_unit, date_order)
+            spans = _spans(marks, clock, tier, renames)
+        segments, contested_s = without_overlaps(spans[spans["label"] != ""])
+        if contested_s >= 0.5:
+            marks.warnings.append(f"Labels overlap for {contested_s:,.1f} s. The later one counts there.")
+        return LabelFile(_within(segments, recording, marks.warnings), marks.format, tuple(marks.warnings))
+
+
+def _marks(source: Source) -> Marks | None:
+    """None if this is no label file."""
+    start = decode(source.head).lstrip("\ufeff \t\n")
+    if not start:
+        raise UnreadableFile("The label file is empty.", LAYOUT_REMEDY)
+    if re.match(r"\{|\[\s*[{\]]", start):
+        return read_label_studio(decode(source.read(MAX_LABEL_BYTES)).lstrip("\ufeff"))
+    heads = read_grids(source, whole=False)
+    for read in (read_named, read_unnamed):
+        for sheet, head in enumerate(heads):
+            if read(head):
+                return read(read_grids(source, whole=True)[sheet])
+    return None
+
+
+def _label_column(file: Path, options: ReadOptions | None) -> pd.DataFrame:
+    try:
+        labels = reading.read_source(file, options).labels
+    except UnreadableFile as error:
+        raise UnreadableFile("This is not a label file.", LAYOUT_REMEDY) from error
+    if labels is None:
+        raise UnreadableFile("This is a recording without a label column.", LAYOUT_REMEDY)
+    return labels[["start_s", "end_s", "label"]].copy()
+
+
+def _spans(marks: Marks, clock: Clock, tier: str | None, renames: Mapping[str, str]) -> pd.DataFrame:
+    marks.rows, prefix, tier = one_observation(marks.rows, tier)
+    if not marks.rows:
+        return segment_table()
+    spans = pd.DataFrame(spans_in_seconds(marks, clock).round(6), columns=["start_s", "end_s"])
+    spans["tier"] = [mark.tier for mark in marks.rows]
+    # ELAN's users often give each activity a tier of its own, and leave the annotations blank.
+    worded = {mark.tier for mark in marks.rows if mark.label}
+    spans["named_by_tier"] = [marks.format == "elan" and mark.tier not in worded for mark in marks.rows]
+    texts = [
+        m.tier if by_tier else m.label for m, by_tier in zip(marks.rows, spans["named_by_tier"], strict=True)
+    ]
+    activities = {text: activity_for(text, renames) for text in set(texts)}
+    spans["label"] = [activities[text] for text in texts]
+    points, blank = spans["end_s"] == spans["start_s"], pd.Series([not text for text in texts])
+    for skipped, what in ((points, "mark an instant"), (blank & ~points, "have no name")):
+        if skipped.all():
+            raise UnreadableFile(f"All the labels {what}.", "Give each one a start, a later end and a name.")
+        if skipped.any():
+            place = marks.rows[skipped.argmax()].place
+            marks.warnings.append(f"Labels that {what} were skipped: {skipped.sum()}, from {place}.")
+    return one_tier(spans[~points & (spans["label"] != "")], prefix, tier, marks.warnings)
+
+
+def _within(segments: pd.DataFrame, recording: Recording | None, warnings: list[str]) -> pd.DataFrame:
+    if segments.empty:
+        return segments
+    end_s = recording.duration_s + 1 / recording.sample_rate_hz if recording else MAX_DURATION_S
+    inside = segments[(segments["end_s"] > 0) & (segments["start_s"] < end_s)].reset_index(drop=True)
+    if inside.empty:
+        raise InputError(
+            f"The labels run from {segments['start_s'].min():,.0f} s to {segments['end_s'].max():,.0f} s, "
+            f"outside the recording{f' (0 to {end_s:,.0f} s)' if recording else ''}.",
+            _CHECK_CLOCK,
+        )
+    inside[["start_s", "end_s"]] = inside[["start_s", "end_s"]].clip(0, end_s)
+    outside_s = total_s(segments) - total_s(inside)
+    if outside_s > max(1, 0.01 * total_s(segments)):
+        warnings.append(f"{outside_s:,.0f} s of the labels lie outside the recording. {_CHECK_CLOCK}")
+    return inside
