@@ -61,6 +61,18 @@ def simulated_badge() -> None:
     st.badge("Simulated data", icon=":material/science:", color="violet", help="Not a real person.")
 
 
+def show_legend(*groups: dict[str, str]) -> None:
+    """A line of colour keys for each mapping of names to colours."""
+    lines = (
+        "".join(
+            f'<span><i style="background:{colour}"></i>{html.escape(name)}</span>'
+            for name, colour in group.items()
+        )
+        for group in groups
+    )
+    st.html("".join(f'<div class="colour-keys">{line}</div>' for line in lines))
+
+
 def show_chart(figure: go.Figure, *, key: str, **options: Any) -> Any:
     """Draws a figure in the house style. ``options`` go to ``st.plotly_chart``."""
     figure.update_layout(

@@ -7,6 +7,7 @@ from datetime import datetime
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from har_core import tremor
 from har_core.analysis import Analysis
@@ -19,14 +20,16 @@ SUMMARY_NAME = "summary.json"
 _DECIMALS = 6
 
 
-def table_csv(analysis: Analysis, name: str, *, for_spreadsheets: bool = False) -> bytes:
+def table(analysis: Analysis, name: str) -> pd.DataFrame:
     """One of ``TABLES``. Those of a simulated recording say so in a last column."""
-    table = getattr(analysis, name).round(_DECIMALS)
-    whole_numbers = table.columns.intersection(["tremor", "amplitude_grade", "episodes"])
-    table = table.astype(dict.fromkeys(whole_numbers, "Int64"))
-    if analysis.info.simulated:
-        table = table.assign(simulated=True)
-    return csv_bytes(table, byte_order_mark=for_spreadsheets)
+    rounded = getattr(analysis, name).round(_DECIMALS)
+    whole_numbers = rounded.columns.intersection(["tremor", "amplitude_grade", "episodes"])
+    rounded = rounded.astype(dict.fromkeys(whole_numbers, "Int64"))
+    return rounded.assign(simulated=True) if analysis.info.simulated else rounded
+
+
+def table_csv(analysis: Analysis, name: str, *, for_spreadsheets: bool = False) -> bytes:
+    return csv_bytes(table(analysis, name), byte_order_mark=for_spreadsheets)
 
 
 def summary(analysis: Analysis) -> dict[str, Any]:

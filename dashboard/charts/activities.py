@@ -1,0 +1,203 @@
+"""Tremor activity by activity."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+from plotly.subplots import make_subplots
+
+from dashboard.widgets import chart_text
+from har_core.activities import display_name
+from har_core.analysis import Analysis
+from har_core.report import palette
+from har_core.report.tables import against_healthy, figure_texts, tremor_percent_text
+from har_core.report.words import SENSOR_UNITS, TOO_LITTLE_DATA, band_text, duration_text, number_text
+
+_ROW_PX = 30
+_SPECTRA_PER_ROW = 5
+_LOG_TICKS = [digit * 10.0**power for power in range(-4, 4) for digit in (1, 3)]
+_NOTE = {"mode": "text", "textposition": "middle right", "hoverinfo": "skip", "cliponaxis": False}
+
+
+def activity_figure(analysis: Analysis, sensor: str) -> go.Figure:
+    """A row per activity. Every mark carries its activity's position in ``tasks`` as its y value."""
+    tasks = analysis.tasks
+    size, unit = ("displacement_mm", "mm") if "acc" in analysis.info.sensors else ("rotation_deg", "°")
+    titles = (
+        "Assessed",
+        "Time with tremor",
+        f"Amplitude ({unit})",
+        f"{band_text(analysis.settings.band_hz)} power, as RMS ({SENSOR_UNITS[sensor]})",
+    )
+    widths = [0.075, 0.29, 0.2, 0.435]
+    figure = make_subplots(cols=4, shared_yaxes=True, column_widths=widths, horizontal_spacing=0.025)
+    _notes(figure, 1, 0, tasks["assessed_s"].map(duration_text), palette.INK)
+    figure.update_xaxes(col=1, range=[0, 1], visible=False)
+    _percent_panel(figure, tasks)
+    _amplitude_panel(figure, tasks, size, unit)
+    _power_panel(figure, against_healthy(analysis, sensor), SENSOR_UNITS[sensor])
+    for number, title in enumerate(titles, 1):
+        place = {"xref": f"x{number if number > 1 else ''} domain", "yref": "paper", "x": 0, "y": 1}
+        figure.add_annotation(
+            place, text=f"<b>{title}</b>", xanchor="left", yanchor="bottom", showarrow=False
+        )
+    for row in tasks.index[::2]:
+        band = {"xref": "paper", "x0": -1, "x1": 1, "y0": row - 0.5, "y1": row + 0.5}
+        figure.add_shape(band, fillcolor=palette.MUTED, opacity=0.06, line_width=0, layer="below")
+    names = [chart_text(_shortened(display_name(label))) for label in tasks["activity"]]
+    figure.update_yaxes(tickvals=tasks.index, ticktext=names, range=[len(tasks) - 0.5, -0.5], showgrid=False)
+    figure.update_xaxes(fixedrange=True, tickfont_size=11).update_yaxes(fixedrange=True)
+    figure.update_traces(unselected_marker_opacity=1)
+    return figure.update_layout(
+        height=56 + _ROW_PX * len(tasks),
+        margin={"l": 8, "r": 8, "t": 26, "b": 26},
+        showlegend=False,
+        barmode="overlay",
+    )
+
+
+def _notes(figure: go.Figure, column: int, x: Any, texts: pd.Series, colour: str = palette.MUTED) -> None:
+    places = np.broadcast_to(x, len(texts))
+    note = go.Scatter(
+        _NOTE, x=places, y=texts.index, text=texts.tolist(), textfont={"color": colour, "size": 12}
+    )
+    figure.add_trace(note, row=1, col=column)
+
+
+def _whiskers(value: pd.Series, low: pd.Series, high: pd.Series) -> dict[str, Any]:
+    return {
+        "array": high - value,
+        "arrayminus": value - low,
+        "color": palette.INK,
+        "thickness": 1,
+        "width": 0,
+    }
+
+
+def _percent_panel(figure: go.Figure, tasks: pd.DataFrame) -> None:
+    percent, low, high = (tasks[f"tremor_percent{end}"] for end in ("", "_low", "_high"))
+    rows = tasks.to_dict("records")
+    bars = {"y": tasks.index, "orientation": "h", "row": 1, "col": 2}
+    figure.add_bar(
+        x=percent,
+        width=0.6,
+        marker_color=palette.TREMOR,
+        error_x=_whiskers(percent, low, high),
+        hoverinfo="skip",
+        **bars,
+    )
+    # A clear bar across the panel, so that a row without tremor can be clicked too.
+    hover = ["<br>".join(f"{name}: {text}" for name, text in figure_texts(row).items()) for row in rows]
+    figure.add_bar(
+        x=[100] * len(tasks), width=1, marker_color="rgba(0,0,0,0)", hovertext=hover, hoverinfo="text", **bars
+    )
+    texts = pd.Series([f" {tremor_percent_text(row, interval=False)}" for row in rows])
+    _notes(figure, 2, high.dropna(), texts[percent.notna()], palette.INK)
+    _notes(figure, 2, 0, texts[percent.isna()])
+    figure.update_xaxes(col=2, range=[0, 116], tickvals=[0, 25, 50, 75, 100], ticksuffix="%")
+
+
+def _amplitude_panel(figure: go.Figure, tasks: pd.DataFrame, size: str, unit: str) -> None:
+    known = tasks[tasks[size].notna()]
+    median, worst = known[size], known[size.replace("_", "_p90_")]
+    hover = [
+        f"Median {number_text(usual, unit)}; the worst tenth is above {number_text(high, unit)}"
+        for usual, high in zip(median, worst, strict=True)
+    ]
+    bars = {"y": known.index, "orientation": "h", "width": 0.6, "hovertext": hover, "hoverinfo": "text"}
+    figure.add_bar(x=worst, marker_color=palette.TREMOR_PALE, row=1, col=3, **bars)
+    figure.add_bar(x=median, marker_color=palette.TREMOR, row=1, col=3, **bars)
+    _notes(figure, 3, worst, median.map(lambda value: f" {number_text(value, unit)}"), palette.INK)
+    _notes(figure, 3, 0, pd.Series("–", tasks.index.difference(known.index)))
+    figure.update_xaxes(
+        col=3, range=[0, 1.35 * worst.max() if len(known) else 1], nticks=5, visible=len(known) > 0
+    )
+
+
+def _power_panel(figure: go.Figure, table: pd.DataFrame, unit: str) -> None:
+    values = table[["rms_low", "rms", "rms_high", "low", "high"]].to_numpy()
+    values = values[values > 0] if (values > 0).any() else np.ones(1)
+    left, right = math.log10(max(values.min(), values.max() / 1e4)) - 0.1, math.log10(values.max()) + 0.1
+    ranged, measured = table.dropna(subset="low"), table.dropna(subset="rms")
+    figure.add_bar(
+        base=ranged["low"],
+        x=ranged["high"] - ranged["low"],
+        y=ranged.index,
+        orientation="h",
+        width=0.6,
+        marker_color=palette.HEALTHY,
+        hovertext=[
+            f"Healthy: {number_text(row.low)} to {number_text(row.high, unit)} ({row.people:.0f} people)"
+            for row in ranged.itertuples()
+        ],
+        hoverinfo="text",
+        row=1,
+        col=4,
+    )
+    above = measured["rms_low"] > measured["high"]
+    figure.add_scatter(
+        x=measured["rms"].clip(lower=10**left),
+        y=measured.index,
+        mode="markers",
+        marker={
+            "size": 10,
+            "color": np.where(above, palette.TREMOR, palette.INK),
+            "symbol": np.where(above, "diamond", "circle"),
+        },
+        error_x=_whiskers(measured["rms"], measured["rms_low"], measured["rms_high"]),
+        hovertext=[f"This recording: {number_text(value, unit)}" for value in measured["rms"]],
+        hoverinfo="text",
+        row=1,
+        col=4,
+    )
+    notes = table["people"].map(
+        lambda people: "no healthy range" if math.isnan(people) else f"{people:.0f} healthy people"
+    )
+    _notes(figure, 4, 10**right, notes.where(table["rms"].notna(), TOO_LITTLE_DATA))
+    ticks = [tick for tick in _LOG_TICKS if left <= math.log10(tick) <= right]
+    reach = [left, right + 0.3 * (right - left)]
+    figure.update_xaxes(
+        col=4, type="log", range=reach, tickvals=ticks, ticktext=[f"{tick:g}" for tick in ticks]
+    )
+
+
+def spectra_figure(spectra: pd.DataFrame, sensor: str, band_hz: tuple[float, float]) -> go.Figure:
+    """Small panels on one scale, from one sensor's rows of ``activity_spectra``."""
+    groups = list(spectra[spectra["frequency_hz"] >= 0.5].groupby("activity", sort=False))
+    rows = math.ceil(len(groups) / _SPECTRA_PER_ROW)
+    figure = make_subplots(
+        rows=rows,
+        cols=_SPECTRA_PER_ROW,
+        subplot_titles=[chart_text(_shortened(display_name(label))) for label, _ in groups],
+        horizontal_spacing=0.02,
+        vertical_spacing=0.32 / rows,
+    )
+    for number, (_, own) in enumerate(groups):
+        row, column = divmod(number, _SPECTRA_PER_ROW)
+        place = {"row": row + 1, "col": column + 1}
+        figure.add_scatter(
+            x=own["frequency_hz"],
+            y=own["power_density"],
+            line={"color": palette.ACCENT, "width": 2},
+            hovertemplate=f"%{{x:.2f}} Hz: %{{y:.2~g}} ({SENSOR_UNITS[sensor]})²/Hz<extra></extra>",
+            **place,
+        )
+        figure.add_vrect(*band_hz, fillcolor=palette.TREMOR, opacity=0.08, line_width=0, **place)
+    top = math.log10(max(spectra["power_density"].max(), 1e-9)) + 0.2
+    figure.update_xaxes(
+        range=[0, 12.5], tickvals=[0, 4, 8, 12], ticksuffix=" Hz", fixedrange=True, tickfont_size=11
+    )
+    figure.update_yaxes(
+        type="log", range=[top - 5, top], dtick=1, exponentformat="power", showticklabels=False
+    )
+    figure.update_yaxes(fixedrange=True, tickfont_size=11).update_yaxes(col=1, showticklabels=True)
+    figure.update_annotations(font_size=13)
+    return figure.update_layout(
+        height=170 * rows + 10, margin={"l": 8, "r": 8, "t": 26, "b": 26}, showlegend=False
+    )
+
+
+def _shortened(name: str) -> str:
+    return name if len(name) <= 30 else f"{name[:29]}…"

@@ -1,0 +1,40 @@
+"""The sample patients on the first page."""
+
+import streamlit as st
+
+from dashboard.session import open_recording, workspace
+from dashboard.widgets import progress_bar, simulated_badge
+
+_SAMPLES = {
+    "pd": ("Parkinson’s disease", "Rest tremor near 5 Hz that eases after a dose."),
+    "et": ("Essential tremor", "Action tremor near 6.5 Hz, worst when drinking and writing."),
+    "control": ("Healthy", "Everyday movement, and no tremor."),
+}
+
+
+def render() -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.header("Or try a sample")
+        simulated_badge()
+    chosen = None
+    for group, (title, story) in _SAMPLES.items():
+        with st.container(border=True, horizontal=True, vertical_alignment="center"):
+            with st.container(gap=None):
+                st.markdown(f"**{title}**")
+                st.caption(story)
+            if st.button("Open", key=f"sample_{group}"):
+                chosen = group
+    if chosen:
+        with progress_bar() as progress:
+            patient = next(patient for patient in workspace().load_demo(progress) if patient.group == chosen)
+        open_recording(workspace().recordings.all(patient.id)[0].id)
+    loaded = any(patient.demo for patient in workspace().patients.all())
+    if loaded and st.button(
+        "Reset the samples",
+        type="tertiary",
+        icon=":material/restart_alt:",
+        help="Drops every edit made to the sample patients. Your own patients are not touched.",
+    ):
+        with progress_bar() as progress:
+            workspace().load_demo(progress, reset=True)
+        st.toast("The samples are as new.")
