@@ -2,24 +2,72 @@
 
 import json
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from har_core.cli.console import progress_bar
 from har_core.cli.read_options import with_read_options
+from har_core.progress import part
 from har_core.readers import ReadOptions
+
+if TYPE_CHECKING:
+    from har_core.readers.reading import Reading
 
 
 @with_read_options
 def command(
-    path: Annotated[Path, typer.Argument(help="A file, or a folder or zip of one recording's files.")],
+    paths: Annotated[
+        list[Path],
+        typer.Argument(metavar="PATH", help="A file, or one recording's folder, zip or sensor files."),
+    ],
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
     *,
     read_options: ReadOptions,
 ) -> None:
-    """Say what a recording holds."""
-    from dataclasses import asdict
+    """Say what a recording holds, how it was read and how good it is."""
+    from har_core.readers.reading import read_source
+    from har_core.signal.quality import assess_quality
 
-    from har_core.readers import read_recording
+    with progress_bar() as progress:
+        reading = read_source(paths, read_options, part(progress, 0, 0.8))
+        progress(0.8, "Checking quality")
+        warnings = [*reading.recording.warnings, *assess_quality(reading.recording).warnings]
+    warnings = list(dict.fromkeys(warnings))
+    print(json.dumps(_facts(reading, warnings), indent=2) if as_json else _described(reading, warnings))
 
-    print(json.dumps(asdict(read_recording(path, read_options).info), default=str))
+
+def _facts(reading: "Reading", warnings: list[str]) -> dict[str, Any]:
+    info = reading.recording.info
+    return {
+        "format": info.format,
+        "sensors": info.sensors,
+        "samples": len(reading.recording.time_s),
+        "sample_rate_hz": round(info.sample_rate_hz, 4),
+        "duration_s": round(info.duration_s, 6),
+        "start_time": info.start_time and info.start_time.isoformat(timespec="milliseconds"),
+        "acc_median_m_s2": None if info.acc_median_m_s2 is None else round(info.acc_median_m_s2, 5),
+        "has_gravity": info.has_gravity if "acc" in info.sensors else None,
+        "simulated": info.simulated,
+        "warnings": warnings,
+    }
+
+
+def _described(reading: "Reading", warnings: list[str]) -> str:
+    from har_core.report.words import duration_text
+
+    info = reading.recording.info
+    facts = reading.details | {
+        "Start": info.start_time.isoformat(" ", "seconds") if info.start_time else "not known",
+        "Duration": duration_text(info.duration_s),
+        "Rate": f"{info.sample_rate_hz:.4g} Hz",
+    }
+    if info.acc_median_m_s2 is not None:
+        facts["Magnitude"] = f"{info.acc_median_m_s2:.3g} m/s² (median)"
+    if reading.labels is not None:
+        facts["Labels"] = f"{len(reading.labels):,} spans in a column of the file"
+    lines = [info.name + " (simulated)" * info.simulated]
+    lines += [f"  {name:<14} {fact}" for name, fact in facts.items()]
+    lines += [f"Warning: {warning}" for warning in warnings]
+    # Column names come from the file, and must not steer the terminal.
+    return "\n".join("".join(c if c.isprintable() else " " for c in line) for line in lines)

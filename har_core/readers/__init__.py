@@ -8,7 +8,7 @@ from har_core.readers.options import AmbiguousInput, Question, ReadOptions
 if TYPE_CHECKING:
     from har_core.readers.labels import read_labels
     from har_core.readers.plain import write_recording
-    from har_core.readers.reading import read_recording
+    from har_core.readers.reading import read_recording, read_source
     from har_core.readers.study import read_study
 
 __all__ = [
@@ -17,6 +17,7 @@ __all__ = [
     "ReadOptions",
     "read_labels",
     "read_recording",
+    "read_source",
     "read_study",
     "write_recording",
 ]
@@ -25,6 +26,7 @@ __all__ = [
 _HOMES = {
     "read_labels": "labels",
     "read_recording": "reading",
+    "read_source": "reading",
     "read_study": "study",
     "write_recording": "plain",
 }

@@ -7,7 +7,7 @@ from typing import Literal, get_args
 
 from har_core.errors import InputError
 
-AccUnit = Literal["g", "mg", "m/s2"]
+AccUnit = Literal["g", "mg", "m/s2", "counts"]
 GyroUnit = Literal["deg/s", "rad/s"]
 TimeUnit = Literal["s", "ms", "us", "ns"]
 DateOrder = Literal["day-first", "month-first"]

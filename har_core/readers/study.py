@@ -1,12 +1,32 @@
 """Study folders: many people's recordings with their labels."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
+from har_core.activities import canonical_label
+from har_core.errors import InputError, UnreadableFile
+from har_core.readers.labels import read_labels
+from har_core.readers.options import ReadOptions
+from har_core.readers.reading import read_recording
+from har_core.readers.sources import blamed_on
+from har_core.readers.tables.grid import read_grid
 from har_core.recording import Recording
+
+INDEX = "recordings.csv"
+_OWN_COLUMNS = ("recording", "labels", "subject", "group", "wrist", "medication")
+_PATH_COLUMNS = ("recording", "labels", "doses")
+_SPELLINGS = {
+    "group": {
+        "control": "controls?|healthy|hc|ctrl",
+        "pd": "pd|parkinson(.?s)?( disease)?",
+        "et": "et|essential.tremor",
+        "other": "other|",
+    },
+    "wrist": {"left": "left|l", "right": "right|r", "": "|unknown|n/?a"},
+}
 
 
 @dataclass(frozen=True)
@@ -17,6 +37,8 @@ class StudyEntry:
     group: str
     wrist: str | None
     medication: str | None
+    extra: dict[str, str] = field(default_factory=dict, compare=False)
+    """The further columns of recordings.csv."""
 
 
 @dataclass(frozen=True)
@@ -24,36 +46,117 @@ class Study:
     name: str
     entries: tuple[StudyEntry, ...]
     label_map: dict[str, str]
+    options: ReadOptions | None = None
 
     def recording(self, entry: StudyEntry) -> Recording:
-        table = pd.read_parquet(entry.recording_path)
-        acc, gyro = (
-            table[[f"{s}_{a}" for a in "xyz"]].to_numpy(np.float32) if f"{s}_x" in table else None
-            for s in ("acc", "gyro")
-        )
-        time_s = table["time_s"].to_numpy(float)
-        return Recording(time_s=time_s - time_s[0], acc=acc, gyro=gyro, name=entry.recording_path.name)
+        recording = read_recording(entry.recording_path, self.options)
+        if entry.extra.get("simulated", "").casefold() in ("true", "yes", "1") and not recording.simulated:
+            return replace(recording, simulated=True)
+        return recording
 
     def labels(self, entry: StudyEntry, *, mapped: bool = True) -> pd.DataFrame:
         """Our activities, or the authors' own labels if not ``mapped``."""
-        table = pd.read_csv(entry.labels_path, keep_default_na=False)
-        return table.assign(label=table["label"].replace(self.label_map)) if mapped else table
-
-
-def read_study(folder: str | Path) -> Study:
-    root = Path(folder)
-    rows = pd.read_csv(root / "recordings.csv", dtype=str, keep_default_na=False).to_dict("records")
-    entries = tuple(
-        StudyEntry(
-            root / row["recording"],
-            root / row["labels"] if row["labels"] else None,
-            row["subject"],
-            row["group"],
-            row["wrist"] or None,
-            row.get("medication") or None,
+        if entry.labels_path is None:
+            raise InputError(
+                "It has no labels.", f"Name its label file in {INDEX}.", entry.recording_path.name
+            )
+        label_map = self.label_map if mapped else None
+        try:
+            return read_labels(entry.labels_path, label_map=label_map, read_options=self.options)
+        except InputError:
+            # Clock times and doubtful units are settled by the recording, which is slow to read.
+            recording = self.recording(entry)
+        return read_labels(
+            entry.labels_path, label_map=label_map, read_options=self.options, recording=recording
         )
-        for row in rows
+
+
+def read_study(folder: str | Path, options: ReadOptions | None = None) -> Study:
+    """Checks the index, and that each file it names is there. The files are read when they are asked for."""
+    root = Path(folder)
+    name = root.resolve().name
+    with blamed_on(name):
+        if not (root / INDEX).is_file():
+            cause = f"It has no {INDEX}." if root.is_dir() else "There is no such folder."
+            raise UnreadableFile(
+                cause, f"A study is a folder whose {INDEX} has the columns {', '.join(_OWN_COLUMNS[:5])}."
+            )
+    with blamed_on(f"{name}/{INDEX}"):
+        entries: dict[Path, StudyEntry] = {}
+        for line, row in _rows(root / INDEX, ("recording", "subject")):
+            entry = _entry(root, row, line)
+            if entries.setdefault(entry.recording_path.resolve(), entry) is not entry:
+                raise InputError(f"Line {line} repeats {row['recording']}.", "List each recording once.")
+        if not entries:
+            raise UnreadableFile("It lists no recordings.", "Add a row for each.")
+    with blamed_on(f"{name}/label_map.csv"):
+        return Study(name, tuple(entries.values()), _label_map(root / "label_map.csv"), options)
+
+
+def _rows(path: Path, required: tuple[str, ...]) -> list[tuple[int, dict[str, str]]]:
+    """Each row below the column names, with its line number."""
+    grid = read_grid(path)
+    for place, cells in enumerate(grid[:30]):
+        names = [re.sub(r"\s+", "_", cell.casefold()) for cell in cells]
+        if set(required) <= set(names):
+            below = enumerate(grid[place + 1 :], start=place + 2)
+            return [
+                (line, dict(zip(names, row + [""] * len(names), strict=False)))
+                for line, row in below
+                if any(row)
+            ]
+    raise UnreadableFile(f"It needs the columns {' and '.join(required)}.", "Name them in its first row.")
+
+
+def _entry(root: Path, row: dict[str, str], line: int) -> StudyEntry:
+    for column in ("recording", "subject"):
+        if not row[column]:
+            raise InputError(f"Line {line} has no {column}.", "Fill it in, or remove the line.")
+    row = row | {column: row[column].replace("\\", "/") for column in _PATH_COLUMNS if column in row}
+    paths = {column: _inside(root, row[column], line) for column in _PATH_COLUMNS if row.get(column)}
+    return StudyEntry(
+        paths["recording"],
+        paths.get("labels"),
+        row["subject"],
+        _one_of("group", row.get("group", ""), line),
+        _one_of("wrist", row.get("wrist", ""), line) or None,
+        row.get("medication", "").casefold() or None,
+        {column: cell for column, cell in row.items() if column and column not in _OWN_COLUMNS},
     )
-    mapping = root / "label_map.csv"
-    pairs = pd.read_csv(mapping, dtype=str, keep_default_na=False).to_numpy() if mapping.exists() else ()
-    return Study(root.resolve().name, entries, dict(pairs))
+
+
+def _inside(root: Path, text: str, line: int) -> Path:
+    path = root / text
+    if (
+        Path(text).is_absolute()
+        or re.match(r"[A-Za-z]:", text)
+        or not path.resolve().is_relative_to(root.resolve())
+    ):
+        raise InputError(
+            f"Line {line} points outside the study's folder: {text}.",
+            "Put the file inside it, and give its path from there.",
+        )
+    if not path.exists() or path.resolve() == root.resolve():
+        raise UnreadableFile(
+            f"Line {line} names {text}, which is not there.", "Correct the path, or add the file."
+        )
+    return path
+
+
+def _one_of(column: str, text: str, line: int) -> str:
+    for value, spellings in _SPELLINGS[column].items():
+        if re.fullmatch(spellings, text.casefold()):
+            return value
+    allowed = ", ".join(filter(None, _SPELLINGS[column]))
+    raise InputError(f"Line {line} has the {column} '{text}'.", f"Write one of {allowed}, or leave it empty.")
+
+
+def _label_map(path: Path) -> dict[str, str]:
+    label_map: dict[str, str] = {}
+    for line, row in _rows(path, ("label", "activity")) if path.is_file() else ():
+        activity = canonical_label(row["activity"])
+        if label_map.setdefault(row["label"], activity) != activity:
+            raise InputError(
+                f"Line {line} maps '{row['label']}' a second time.", "Give each label one activity."
+            )
+    return label_map

@@ -1,0 +1,213 @@
+"""ActiGraph ``.gt3x``: a zip of ``info.txt`` and either ``log.bin`` or, from old firmware, ``activity.bin``.
+
+Follows ActiGraph's GT3X-File-Format and NHANES-GT3X-File-Format documents. Idle sleep stays a gap.
+"""
+
+import re
+import struct
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import groupby
+
+import numpy as np
+from numpy.typing import NDArray
+
+from har_core.errors import UnreadableFile
+from har_core.progress import Progress
+from har_core.readers import limits
+from har_core.readers.devices.bits import twelve_bit_values
+from har_core.readers.options import ReadOptions
+from har_core.readers.sources import COPY_AGAIN, Source
+from har_core.readers.streams import (
+    CUT_OFF,
+    LOCAL_EPOCH,
+    Channel,
+    Offer,
+    Stream,
+    damaged,
+    refuse_epochs,
+    times_within,
+)
+from har_core.readers.tables.dates import parse_zone
+from har_core.readers.text import decode
+from har_core.recording import Floats
+
+_ACTIVITY, _PARAMETERS, _SENSOR_SCHEMA, _SENSOR_DATA, _ACTIVITY2 = 0, 21, 24, 25, 26
+_EPOCHS = {9, 12, 15, 16}
+_HEADER = struct.Struct("<BBIH")
+_SEPARATOR = b"\x1e"
+_TICKS_AT_1970 = 621_355_968 * 10**9
+_COUNTS_PER_G = {"NEO": 341.0, "MRA": 341.0, "CLE": 341.0, "MOS": 256.0, "TAS": 256.0}
+_MAX_LOG_BYTES = 4 * 10**9
+_MAX_FALSE_STARTS = 200_000
+_RECORDS_AT_ONCE = 10_000
+
+Records = list[tuple[int, memoryview]]
+"""The second and the payload of each."""
+
+
+@dataclass
+class _Log:
+    records: dict[int, Records] = field(default_factory=lambda: defaultdict(list))
+    lost: int = 0
+    cut_off: bool = False
+
+
+def offers(source: Source, options: ReadOptions) -> list[Offer]:
+    if source.head.startswith(b"SQLite format 3") and b"dataTimestamp" in source.head:
+        refuse_epochs("Choose the .gt3x file, or export raw CSV from ActiLife.")
+    if source.filename.lower() not in ("log.bin", "activity.bin") or "info.txt" not in source.neighbours:
+        return []
+    info = source.neighbours["info.txt"]
+    return [
+        Offer(source, "actigraph_gt3x", frozenset({"acc"}), partial(_read, source, info), side_files=(info,))
+    ]
+
+
+def _read(source: Source, info_file: Source, progress: Progress) -> list[Stream]:
+    info = dict(re.findall(r"^([\w ]+): *(.*)$", decode(info_file.head), re.M))
+    rate_hz = _number(info.get("Sample Rate", ""))
+    if not 1 <= rate_hz <= 2000:
+        raise UnreadableFile("Its info.txt gives no sample rate.", COPY_AGAIN)
+    epoch = LOCAL_EPOCH.replace(tzinfo=parse_zone("+" + info.get("TimeZone", "")))
+    data = source.read(_MAX_LOG_BYTES)
+    if source.filename.lower() == "activity.bin":
+        limits.check_samples(len(data) / 4.5)
+        counts = _unpack_yxz(np.frombuffer(data, np.uint8)[None])[0]
+        start_s = (_number(info.get("Start Date", "")) - _TICKS_AT_1970) / 1e7
+        acc = Channel(counts / np.float32(_counts_per_g(info, [])), "g")
+        time_s = np.arange(len(counts)) / rate_hz + max(0, start_s)
+        return [Stream(time_s, {"acc": acc}, epoch if start_s > 0 else None, stated_rate_hz=rate_hz)]
+
+    log = _parse_log(data, progress)
+    kind = max((_ACTIVITY2, _ACTIVITY), key=lambda kind: len(log.records[kind]))
+    # A payload of one byte marks a USB connection.
+    records = [record for record in log.records[kind] if len(record[1]) > 5]
+    if not records:
+        if any(log.records[kind] for kind in _EPOCHS):
+            refuse_epochs("Set the device to record raw data.")
+        raise UnreadableFile("It has no readable samples.", f"Check that the device recorded. {COPY_AGAIN}")
+    limits.check_samples(sum(len(payload) for _, payload in records) / (6 if kind == _ACTIVITY2 else 4.5))
+    starts_s, sizes, values = _decode(records, _unpack_xyz if kind == _ACTIVITY2 else _unpack_yxz)
+    values /= _counts_per_g(info, log.records[_PARAMETERS])
+    time_s = times_within(starts_s, sizes, 1 / np.maximum(sizes, rate_hz))
+    warnings = [CUT_OFF] * log.cut_off + damaged(log.lost, "record")
+    streams = [
+        Stream(time_s, {"acc": Channel(values, "g")}, epoch, warnings=warnings, stated_rate_hz=rate_hz)
+    ]
+    if gyro := _gyroscope(log):
+        gyro_starts_s, sizes, values = gyro
+        if np.isin(starts_s, gyro_starts_s).mean() >= 0.99:
+            time_s = times_within(gyro_starts_s, sizes, 1 / sizes)
+            streams.append(Stream(time_s, {"gyro": Channel(values, "deg/s")}, epoch))
+        else:
+            warnings.append("The gyroscope was on for only part of the recording, and was left out.")
+    return streams
+
+
+def _number(text: str) -> float:
+    found = re.match(r"[0-9]{1,19}([.,][0-9]+)?", text)
+    return float(found[0].replace(",", ".")) if found else 0.0
+
+
+def _packed_float(word: int) -> float:
+    """A signed 8-bit power of two above a signed 24-bit fraction."""
+    fraction, exponent = (word & 0x7FFFFF) - (word & 0x800000), (word >> 24 & 0x7F) - (word >> 24 & 0x80)
+    return fraction / 2**23 * 2.0**exponent
+
+
+def _counts_per_g(info: dict[str, str], parameters: Records) -> float:
+    logged = [
+        _packed_float(value)
+        for _, payload in parameters[:1]
+        for space, key, value in struct.iter_unpack("<HHI", payload[: len(payload) // 8 * 8])
+        if (space, key) == (0, 55)
+    ]
+    by_model = _COUNTS_PER_G.get(info.get("Serial Number", "")[:3], 0.0)
+    for scale in (_number(info.get("Acceleration Scale", "")), *logged, by_model):
+        if 16 <= scale <= 32768:
+            return scale
+    raise UnreadableFile("It does not state the scale of its samples.", "Export raw CSV from ActiLife.")
+
+
+def _parse_log(data: bytes, progress: Progress) -> _Log:
+    log, view = _Log(), memoryview(data)
+    # With a running XOR, a checksum costs the same for any size that a damaged header may claim.
+    running = memoryview(np.bitwise_xor.accumulate(np.frombuffer(data, np.uint8)))
+    at, sound_to, false_starts, count = 0, 0, 0, 0
+    while 0 <= (at := data.find(_SEPARATOR, at)) <= len(data) - _HEADER.size - 1:
+        _, kind, second, size = _HEADER.unpack_from(data, at)
+        end = at + _HEADER.size + size + 1
+        sound = end <= len(data) and running[end - 1] ^ running[at] ^ data[at] == 0xFF
+        # One in 256 false starts has the right checksum; hardly any also ends where a record begins.
+        if not sound or (at != sound_to and data[end : end + 1] not in (_SEPARATOR, b"", b"\0")):
+            at, false_starts = at + 1, false_starts + 1
+            if false_starts > _MAX_FALSE_STARTS:
+                raise UnreadableFile("Its records are damaged throughout.", COPY_AGAIN)
+            continue
+        log.lost += data.count(0, sound_to, at) < at - sound_to
+        log.records[kind].append((second, view[at + _HEADER.size : end - 1]))
+        at, sound_to, count = end, end, count + 1
+        if count % 20_000 == 0:
+            limits.check_samples(count * 10)
+            progress(at / len(data), "Reading")
+    log.cut_off = data.count(0, sound_to) < len(data) - sound_to
+    return log
+
+
+def _alike(records: Records) -> Iterator[NDArray[np.uint8]]:
+    """Consecutive payloads of one length, as the rows of an array."""
+    for start in range(0, len(records), _RECORDS_AT_ONCE):
+        for size, payloads in groupby(
+            (payload for _, payload in records[start : start + _RECORDS_AT_ONCE]), len
+        ):
+            yield np.frombuffer(b"".join(payloads), np.uint8).reshape(-1, size)
+
+
+def _decode(
+    records: Records, unpack: Callable[[NDArray[np.uint8]], NDArray[np.int16]]
+) -> tuple[Floats, NDArray[np.intp], Floats]:
+    """The start and the number of samples of each record, and all samples."""
+    groups = [unpack(rows) for rows in _alike(records)]
+    sizes = np.repeat([group.shape[1] for group in groups], [len(group) for group in groups])
+    values = np.concatenate([group.reshape(-1, 3) for group in groups], dtype=np.float32)
+    return np.array([second for second, _ in records], dtype=float), sizes, values
+
+
+def _unpack_xyz(rows: NDArray[np.uint8]) -> NDArray[np.int16]:
+    return rows[:, : rows.shape[1] // 6 * 6].view("<i2").reshape(len(rows), -1, 3)
+
+
+def _unpack_yxz(rows: NDArray[np.uint8]) -> NDArray[np.int16]:
+    values = twelve_bit_values(rows)
+    count = values.shape[1] // 3
+    return values[:, : count * 3].reshape(len(rows), count, 3)[..., [1, 0, 2]]
+
+
+def _gyroscope(log: _Log) -> tuple[Floats, NDArray[np.intp], Floats] | None:
+    """From the GT9X's inertial unit, whose records follow a schema given in the log."""
+    for _, schema in log.records[_SENSOR_SCHEMA][:1]:
+        columns = list(struct.iter_unpack("<BBBI16s", schema[6:][: len(schema[6:]) // 23 * 23]))
+        row_bytes = sum(bits for _, _, bits, _, _ in columns) // 8
+        axes = [column for column in columns if column[4].lower().startswith(b"gyroscope")]
+        scales = [_packed_float(scale) for _, _, _, scale, _ in axes]
+        records = [
+            (second, payload[2:])
+            for second, payload in log.records[_SENSOR_DATA]
+            if payload[:2] == schema[:2] and len(payload) >= 2 + row_bytes
+        ]
+        usable = all(bits == 16 and offset // 8 + 2 <= row_bytes for _, offset, bits, _, _ in axes)
+        if len(axes) == 3 and usable and records and all(0.01 < scale < 1e6 for scale in scales):
+            places = [(offset // 8, ">i2" if flags & 1 else "<i2") for flags, offset, _, _, _ in axes]
+            starts_s, sizes, values = _decode(records, partial(_unpack_columns, row_bytes, places))
+            return starts_s, sizes, values / np.array(scales, dtype=np.float32)
+    return None
+
+
+def _unpack_columns(
+    row_bytes: int, places: list[tuple[int, str]], rows: NDArray[np.uint8]
+) -> NDArray[np.int16]:
+    samples = rows[:, : rows.shape[1] // row_bytes * row_bytes].reshape(len(rows), -1, row_bytes)
+    return np.concatenate([samples[..., at : at + 2].view(order) for at, order in places], axis=-1)

@@ -1,0 +1,171 @@
+"""Which format each file has, and which of several files make up the recording."""
+
+from collections.abc import Sequence
+
+from har_core.errors import InputError, UnreadableFile
+from har_core.readers.devices import (
+    actigraph_gt3x,
+    actilife_csv,
+    axivity_csv,
+    axivity_cwa,
+    edf,
+    empatica_e4,
+    geneactiv_bin,
+    geneactiv_csv,
+    mc10_biostamp,
+    metawear,
+    phyphox,
+    physics_toolbox,
+    sensor_logger,
+    sensorlog,
+    shimmer,
+    tsdf,
+    unisens,
+    xsens_dot,
+)
+from har_core.readers.limits import LimitExceeded
+from har_core.readers.options import AmbiguousInput, ReadOptions
+from har_core.readers.sensor_names import kind_in
+from har_core.readers.sources import Source, blamed_on
+from har_core.readers.streams import EpochCounts, Kind, Offer
+from har_core.readers.tables.delimited import open_delimited
+from har_core.readers.tables.detection import UnknownColumns, detect_layout
+from har_core.readers.tables.excel import open_workbook
+from har_core.readers.tables.parquet import open_parquet
+from har_core.readers.tables.samples import offer_table
+from har_core.readers.tables.table import EXPORT_RAW, Table
+
+FORMAT_NAMES = {
+    "plain": "Plain recording",
+    "table": "Table",
+    "actigraph_gt3x": "ActiGraph .gt3x",
+    "actilife_csv": "ActiLife CSV",
+    "axivity_csv": "Axivity CSV",
+    "axivity_cwa": "Axivity .cwa",
+    "edf": "EDF",
+    "empatica_e4": "Empatica E4",
+    "geneactiv_bin": "GENEActiv .bin",
+    "geneactiv_csv": "GENEActiv CSV",
+    "mc10_biostamp": "MC10 BioStamp",
+    "metawear_csv": "MetaWear",
+    "movisens_unisens": "Movisens",
+    "phyphox": "phyphox",
+    "physics_toolbox": "Physics Toolbox",
+    "sensor_logger": "Sensor Logger",
+    "sensorlog": "SensorLog",
+    "shimmer_csv": "Shimmer",
+    "tsdf": "TSDF",
+    "xsens_dot_csv": "Xsens DOT",
+    "xsens_mt": "Xsens MT Manager",
+}
+_CONTAINERS = (axivity_cwa, geneactiv_bin, edf, actigraph_gt3x, unisens, tsdf)
+_DIALECTS = (
+    actilife_csv,
+    geneactiv_csv,
+    sensor_logger,
+    sensorlog,
+    shimmer,
+    xsens_dot,
+    metawear,
+    mc10_biostamp,
+    physics_toolbox,
+    phyphox,
+    empatica_e4,
+    axivity_csv,
+)
+
+
+class SeveralRecordings(InputError):
+    """The files are not the sensors of one recording."""
+
+
+def choose_offers(sources: Sequence[Source], options: ReadOptions) -> tuple[list[Offer], list[str]]:
+    """The files to read, and a warning for each other one that may have been meant."""
+    offers: dict[tuple[object, ...], Offer] = {}
+    refusals: list[InputError] = []
+    for source in sources:
+        try:
+            with blamed_on(source.name):
+                for offer in _offers(source, options):
+                    offers.setdefault((offer.source.disk_path, offer.source.name, offer.part), offer)
+        except InputError as refusal:
+            if len(sources) == 1:
+                raise
+            if source.size and _matters(source, refusal):
+                refusals.append(refusal)
+    if not offers:
+        raise refusals[0] if refusals else UnreadableFile("No file in it holds sensor data.", EXPORT_RAW)
+    chosen = _one_recording(list(offers.values()))
+    lacking = {"acc", "gyro"} - {"gyro" if kind == "gyro" else "acc" for one in chosen for kind in one.kinds}
+    skipped = [refusal for refusal in refusals if lacking]
+    return chosen, [f"{refusal.source} was left out. {refusal.cause}" for refusal in skipped]
+
+
+def _matters(source: Source, refusal: InputError) -> bool:
+    """Exports are full of files that are no motion data; their refusals are not news."""
+    is_telling = (
+        isinstance(refusal, EpochCounts | LimitExceeded | AmbiguousInput) or type(refusal) is InputError
+    )
+    is_index = (refusal.source or "").lower().endswith(("unisens.xml", ".json")) and "descri" in refusal.cause
+    return (
+        bool(kind_in(source.filename)) or is_index or (is_telling and not isinstance(refusal, UnknownColumns))
+    )
+
+
+def _offers(source: Source, options: ReadOptions) -> list[Offer]:
+    for container in _CONTAINERS:
+        if found := container.offers(source, options):
+            return found
+    offers, refusals = [], []
+    for table in _tables(source):
+        try:
+            dialects = () if _overrules(options) else (dialect.layout(table) for dialect in _DIALECTS)
+            layout = next(filter(None, dialects), None) or detect_layout(table, options)
+            offers.append(offer_table(table, layout, options))
+        except InputError as refusal:
+            refusals.append(refusal)
+    if not offers:
+        raise refusals[0]
+    return offers
+
+
+def _overrules(options: ReadOptions) -> bool:
+    """A user who chooses columns reads the file as an ordinary table."""
+    answers = (options.acc_columns, options.gyro_columns)
+    return options.time_column is not None or any(answer and len(answer) == 3 for answer in answers)
+
+
+def _tables(source: Source) -> list[Table]:
+    if source.head.startswith(b"PAR1"):
+        return [open_parquet(source)]
+    if source.head.startswith(b"PK\x03\x04"):
+        return open_workbook(source)
+    if source.head.startswith(b"\xd0\xcf\x11\xe0"):
+        raise UnreadableFile("This is an old or protected Office file.", "Export or save it as CSV or .xlsx.")
+    try:
+        return [open_delimited(source)]
+    except UnreadableFile as refusal:
+        if source.size and source.filename.lower().endswith(".bin"):
+            raise UnreadableFile(
+                "This binary file is in no known format, or lacks the file that describes it.",
+                "Choose it together with its unisens.xml (Movisens) or its .json and time file (TSDF).",
+            ) from refusal
+        raise
+
+
+def _one_recording(offers: list[Offer]) -> list[Offer]:
+    best = min(offer.rank for offer in offers)
+    offers = [offer for offer in offers if offer.rank == best]
+    held = {kind for offer in offers for kind in offer.kinds}
+    raw = [offer for offer in offers if "acc" in offer.kinds]
+    wanted: set[Kind] = {"gyro", "acc" if raw else "linear"}
+    if ("linear" in held and not raw) or (raw and raw[0].format == "table") or held == {"gravity"}:
+        wanted.add("gravity")
+    chosen = [offer for offer in offers if offer.kinds & wanted]
+    kinds = [kind for offer in chosen for kind in offer.kinds & wanted]
+    devices = {offer.format for offer in chosen} - {"plain", "table"}
+    if len(kinds) > len(set(kinds)) or len(devices) > 1:
+        names = list(dict.fromkeys(offer.part or offer.source.shown_name for offer in chosen))
+        listed = ", ".join(names[:4]) + (f" and {len(names) - 4} more" if len(names) > 4 else "")
+        raise SeveralRecordings(f"It holds more than one recording: {listed}.", "Choose one at a time.")
+    return chosen or offers[:1]

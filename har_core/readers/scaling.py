@@ -1,0 +1,197 @@
+"""From the file's units to SI. A unit is taken from the data only where physics leaves no doubt."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from har_core.errors import UnreadableFile
+from har_core.readers.clock import typical_step
+from har_core.readers.options import CHOICES, AmbiguousInput, Question, ReadOptions
+from har_core.readers.streams import Channel, Stream
+from har_core.readers.units import ACC_UNITS, GYRO_UNITS, unit_text
+from har_core.recording import GRAVITY_M_S2, Floats
+
+_PROBES = 3000
+# Gyroscopes saturate at 2000 °/s, which is 35 rad/s, and the worst tremor peaks near 10 rad/s.
+_IMPOSSIBLE_RAD_S = 35.0
+_UNLIKELY_RAD_S = 12.0
+_IMPOSSIBLE_STEADY_M_S2 = 3 * GRAVITY_M_S2
+
+
+@dataclass
+class Scaled:
+    acc: Floats | None = None
+    gyro: Floats | None = None
+    has_gravity: bool = True
+    details: dict[str, str] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+
+def to_si(stream: Stream, options: ReadOptions) -> Scaled:
+    """Raises ``AmbiguousInput`` with a question for each unit that cannot be told."""
+    scaling = _Scaling(stream, options)
+    if acc := stream.channels.get("acc") or stream.channels.get("linear"):
+        scaling.settle_acc(acc, stream.channels.get("gravity"))
+    if gyro := stream.channels.get("gyro"):
+        scaling.settle_gyro(gyro)
+    if scaling.questions:
+        raise AmbiguousInput(scaling.questions)
+    return scaling.result
+
+
+class _Scaling:
+    def __init__(self, stream: Stream, options: ReadOptions) -> None:
+        self.stream, self.options = stream, options
+        self.result = Scaled()
+        self.questions: list[Question] = []
+        self.names_mislead = False
+        self.seconds = _probe_seconds(stream.time_s)
+
+    def settle_acc(self, acc: Channel, gravity: Channel | None) -> None:
+        steady = _steady_levels(acc.values, self.seconds)
+        removed = "acc" not in self.stream.channels
+        pull = None if gravity is None else _unit_of_gravity(_steady_levels(gravity.values, self.seconds))
+        seen = None if removed else _unit_of_gravity(steady)
+        unit, how = self._acc_unit(acc, seen or (None if acc.unit and gravity and gravity.unit else pull))
+        level = float(np.median(steady))
+        if unit is None:
+            size = np.median(np.linalg.norm(acc.values[self.seconds], axis=-1))
+            self._ask(
+                "acc_unit",
+                f"{acc.origin} has a median magnitude of {size:.3g}, which does not show its unit.",
+            )
+            return
+        if unit == "counts" and not (level > 0 and np.percentile(steady, 25) > 0.7 * level):
+            raise UnreadableFile("Counts without gravity cannot be scaled.", "Export them in g or m/s².")
+        scale = GRAVITY_M_S2 / level if unit == "counts" else ACC_UNITS[unit]
+        if not acc.fixed and level * scale > _IMPOSSIBLE_STEADY_M_S2:
+            reason = f"{acc.origin} has a steady magnitude of {level:.3g}, which cannot be {unit_text(unit)}."
+            self._ask("acc_unit", reason)
+            return
+        if self.options.acc_unit and not acc.fixed and seen not in (None, unit) and unit != "counts":
+            self.result.warnings.append(
+                f"Acceleration was read as {unit_text(unit)}, as asked, but gravity says {unit_text(seen)}."
+            )
+        values = _times(acc.values, scale)
+        included = not removed and (acc.fixed or level * scale > GRAVITY_M_S2 / 2)
+        state = "included" if included else "removed by the device"
+        if not included and gravity is not None and pull is not None:
+            values = values + _times(gravity.values, ACC_UNITS[pull])
+            included, state = True, f"added back from {gravity.origin}"
+        if acc.assumed and not self.options.acc_unit:
+            self.result.warnings.append(
+                f"{acc.origin} was taken for an accelerometer, because it shows gravity."
+            )
+        self.result.acc, self.result.has_gravity = values, included
+        self.result.details |= {"Accelerometer": _described(acc, unit, how), "Gravity": state}
+
+    def _acc_unit(self, acc: Channel, seen: str | None) -> tuple[str | None, str]:
+        if acc.fixed and acc.unit:
+            return acc.unit, ""
+        if self.options.acc_unit:
+            self.names_mislead = acc.unit not in (None, self.options.acc_unit)
+            return self.options.acc_unit, "as you said"
+        if seen and acc.unit and seen != acc.unit:
+            self.names_mislead = True
+            self.result.warnings.append(
+                f"Acceleration should be in {unit_text(acc.unit)}, but the size of gravity shows that it is "
+                f"in {unit_text(seen)}. It was read as {unit_text(seen)}."
+            )
+        return (seen, "from the size of gravity") if seen and seen != acc.unit else (acc.unit, "")
+
+    def settle_gyro(self, gyro: Channel) -> None:
+        unit, how = gyro.unit, ""
+        if not (gyro.fixed and unit):
+            speeds = np.linalg.norm(gyro.values[self.seconds], axis=-1)
+            fast = float(np.percentile(speeds, 99))
+            if self.options.gyro_unit:
+                unit, how = self.options.gyro_unit, "as you said"
+            else:
+                unit, how = self._gyro_unit(gyro, fast)
+            if unit is None or (fast * GYRO_UNITS[unit] > 2 * _IMPOSSIBLE_RAD_S and how != "as you said"):
+                self._ask("gyro_unit", f"{gyro.origin} reaches {fast:.3g}, which does not show its unit.")
+                return
+            if np.percentile(speeds, 90) * GYRO_UNITS[unit] > _UNLIKELY_RAD_S:
+                self.result.warnings.append(
+                    f"Read as {unit_text(unit)}, rotation is faster than a wrist turns. Check its unit."
+                )
+        self.result.gyro = _times(gyro.values, GYRO_UNITS[unit])
+        self.result.details["Gyroscope"] = _described(gyro, unit, how)
+
+    def _gyro_unit(self, gyro: Channel, fast: float) -> tuple[str | None, str]:
+        seen, how = None, "from how gravity turns"
+        if self.result.acc is not None and self.result.has_gravity:
+            seen = _unit_of_turning(self.result.acc, gyro.values, self.stream.time_s, self.seconds)
+        probes = gyro.values[self.seconds]
+        if seen is None and fast > _IMPOSSIBLE_RAD_S and (probes != probes.round()).any():
+            seen, how = "deg/s", "too fast for rad/s"
+        stated = None if self.names_mislead and fast > 0 else gyro.unit
+        if stated and (seen in (None, stated) or stated == "mdeg/s"):
+            return (None if stated == "rad/s" and fast > _IMPOSSIBLE_RAD_S and not seen else stated), ""
+        if stated and seen == "deg/s" and fast < _UNLIKELY_RAD_S:
+            return stated, ""
+        if seen and gyro.unit and seen != gyro.unit:
+            self.result.warnings.append(
+                f"Rotation should be in {unit_text(gyro.unit)}, but its values show that it is in "
+                f"{unit_text(seen)}. It was read as {unit_text(seen)}."
+            )
+        return ("rad/s", "") if fast == 0 else (seen, how)
+
+    def _ask(self, option: str, reason: str) -> None:
+        self.questions.append(Question(option, reason, CHOICES[option]))
+
+
+def _described(channel: Channel, unit: str, how: str) -> str:
+    place = f"{channel.origin}, " if channel.origin else ""
+    return f"{place}in {unit_text(unit)}{f' ({how})' if how else ''}"
+
+
+def _times(values: Floats, scale: float) -> Floats:
+    return (values if scale == 1 else values * np.float32(scale)).astype(np.float32, copy=False)
+
+
+def _probe_seconds(time_s: Floats) -> NDArray[np.intp]:
+    """Rows of sample numbers, each about a second long, spread over the recording."""
+    size = int(min(len(time_s), np.clip(round(1 / max(typical_step(time_s), 1e-3)), 2, 1000)))
+    count = min(_PROBES, 2 * (len(time_s) // size))
+    return np.linspace(0, len(time_s) - size, count).astype(np.intp)[:, None] + np.arange(size)
+
+
+def _smooth_mean(windows: Floats) -> Floats:
+    taper = np.hanning(windows.shape[1] + 2)[1:-1]
+    return np.einsum("wsa,s->wa", windows, taper / taper.sum())
+
+
+def _steady_levels(values: Floats, seconds: NDArray[np.intp]) -> Floats:
+    """The size of what is left of each second once movement is averaged out: gravity, if it is there."""
+    levels = np.linalg.norm(_smooth_mean(values[seconds]), axis=1)
+    return levels[levels > 0] if levels.any() else levels
+
+
+def _unit_of_gravity(levels: Floats) -> str | None:
+    low, high = np.percentile(levels, [30, 70]) / GRAVITY_M_S2
+    return next(
+        (unit for unit, scale in ACC_UNITS.items() if low * scale > 0.75 and high * scale < 1.3), None
+    )
+
+
+def _unit_of_turning(acc: Floats, gyro: Floats, time_s: Floats, seconds: NDArray[np.intp]) -> str | None:
+    """Gravity turns in the sensor's frame as fast as the gyroscope says, and the units differ 57-fold."""
+    half = seconds.shape[1] // 2
+    lengths_s = time_s[seconds[:, -1]] - time_s[seconds[:, 0]]
+    seconds = seconds[lengths_s < 1.5]
+    if half < 4 or len(seconds) < 10:
+        return None
+    first, second = (acc[rows].mean(axis=1, dtype=float) for rows in (seconds[:, :half], seconds[:, -half:]))
+    first, second = (down / (np.linalg.norm(down, axis=1, keepdims=True) + 1e-12) for down in (first, second))
+    apart_s = time_s[seconds[:, -half:]].mean(axis=1) - time_s[seconds[:, :half]].mean(axis=1)
+    tilt = ((second - first) / apart_s[:, None]).ravel()
+    turn = np.cross((first + second) / 2, _smooth_mean(gyro[seconds])).ravel()
+    agreement = abs(tilt @ turn)
+    if tilt.std() < 0.02 or agreement <= (0.3 if len(seconds) >= 40 else 0.6) * np.linalg.norm(
+        tilt
+    ) * np.linalg.norm(turn):
+        return None
+    slope = agreement / (turn @ turn)
+    return next((unit for unit in CHOICES["gyro_unit"] if 0.3 < slope / GYRO_UNITS[unit] < 2), None)

@@ -1,0 +1,99 @@
+"""What a format hands over: samples as the file has them, before clocks and units are settled."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, datetime, tzinfo
+from typing import Literal, NoReturn
+
+import numpy as np
+from numpy.typing import NDArray
+
+from har_core.errors import UnreadableFile
+from har_core.progress import Progress
+from har_core.readers.sources import Source
+from har_core.recording import Floats
+
+Kind = Literal["acc", "linear", "gravity", "gyro"]
+"""``linear`` is acceleration with gravity removed; ``gravity`` is what was removed."""
+
+LOCAL_EPOCH = datetime(1970, 1, 1)
+CUT_OFF = "The file is cut off in its last record. Everything before it was read."
+
+
+@dataclass
+class Channel:
+    """Three axes of one sensor. ``unit`` is a key of ``units.TO_SI``, or None if the file does not say."""
+
+    values: Floats
+    unit: str | None
+    origin: str = ""
+    fixed: bool = True
+    """The format fixes the unit and whether gravity is included, so neither is checked nor asked."""
+    assumed: bool = False
+    """Nothing but its magnitude says that this is an accelerometer."""
+
+
+@dataclass
+class Stream:
+    """Sensors that share a clock. Times may be repeated, out of order or NaN, and values NaN."""
+
+    time_s: Floats
+    channels: dict[Kind, Channel]
+    epoch: datetime | None = None
+    """The moment at which ``time_s`` is 0."""
+    time_base: str = "the device's clock"
+    wraps_s: Sequence[float] = ()
+    wall_clock: bool = False
+    """Local time without a zone, which may jump by an hour for daylight saving."""
+    label_codes: NDArray[np.int32] | None = None
+    label_names: Sequence[str] = ()
+    warnings: list[str] = field(default_factory=list)
+    simulated: bool = False
+    stated_rate_hz: float | None = None
+
+
+@dataclass(frozen=True)
+class Offer:
+    """A recognised file: which sensors it holds, and how to read them if it is chosen."""
+
+    source: Source
+    format: str
+    kinds: frozenset[Kind]
+    read: Callable[[Progress], list[Stream]]
+    rank: int = 0
+    """Among the files of one export only the lowest rank is read: the watch, say, and not the phone."""
+    side_files: tuple[Source, ...] = ()
+    preview: Sequence[Sequence[str]] = ()
+    part: str = ""
+    """The sheet or segment, where a file has several."""
+
+
+class EpochCounts(UnreadableFile):
+    """The file holds summaries per second or minute, in which tremor cannot be seen."""
+
+
+def refuse_epochs(remedy: str) -> NoReturn:
+    raise EpochCounts("It holds epoch summaries (activity counts), not raw acceleration.", remedy)
+
+
+def unix_epoch(zone: tzinfo | None = UTC) -> datetime:
+    """The epoch of true Unix time, to be shown in ``zone``."""
+    return LOCAL_EPOCH.replace(tzinfo=UTC).astimezone(zone or UTC)
+
+
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'' if count == 1 else 's'}"
+
+
+def damaged(count: int, thing: str) -> list[str]:
+    """The warning, if any is due, that ``count`` things were unreadable."""
+    return [f"Left out {counted(count, f'damaged {thing}')}, without filling in."] if count else []
+
+
+def times_within(starts_s: Floats, counts: NDArray[np.integer], steps_s: Floats | float) -> Floats:
+    """A time for each sample of consecutive records, each with its own start, count and step."""
+    time_s = np.arange(counts.sum(), dtype=np.float64)
+    time_s -= np.repeat(np.cumsum(counts) - counts, counts)
+    time_s *= np.repeat(np.broadcast_to(steps_s, counts.shape), counts)
+    time_s += np.repeat(starts_s, counts)
+    return time_s

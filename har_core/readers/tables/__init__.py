@@ -1,0 +1,1 @@
+"""One reader for every table of samples: delimited text, Excel and Parquet."""

@@ -1,0 +1,150 @@
+"""CSV, TSV and their like, read a few megabytes at a time."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+import pyarrow as pa
+from pyarrow import csv as arrow_csv
+
+from har_core.errors import UnreadableFile
+from har_core.readers import limits
+from har_core.readers.sources import Source
+from har_core.readers.tables.numbers import is_number
+from har_core.readers.tables.table import EXPORT_RAW, Batch, Table, find_header
+from har_core.readers.text import decoder, tidy_lines
+
+CHUNK_BYTES = 1 << 23
+_HEAD_LINES = 1000
+_SPACES = " "
+_DAMAGED = "?"
+
+
+def open_delimited(source: Source) -> Table:
+    head = tidy_lines(decoder(source.head).decode(source.head))
+    if (
+        len(re.findall(r"[\x01-\x08\x0e-\x19\ufffd]", head[:4000])) > 0.02 * len(head[:4000])
+        or not head.strip()
+    ):
+        cause = "The file is empty." if not head.strip() else "This is not sensor data in a known format."
+        raise UnreadableFile(cause, EXPORT_RAW)
+    lines = head.split("\n")
+    lines = lines[: min(_HEAD_LINES, len(lines) - (len(lines) > 3))]
+    separator = _separator(lines)
+    grid = [_split(line, separator) for line in lines]
+    header = find_header(grid)
+    data = lines[header.first_row :]
+    limits.check_samples(source.size / (3 + 3 * sum(map(len, data)) / len(data)))
+    lengths = sorted(len(row) for row in grid[header.first_row :] if any(row))
+    rows = _Rows(source, separator, header.first_row, lengths[len(lengths) // 2], len(header.names))
+    preamble = "\n".join(",".join(row) for row in grid[: header.first_row])
+    return Table(source, header.names, header.rows, rows.batches, header.units, preamble)
+
+
+def _split(line: str, separator: str) -> list[str]:
+    if separator == _SPACES:
+        # The space inside a date and time does not part two columns.
+        return re.findall(
+            r"\d+[-/.]\d+[-/.]\d+ \d+:\S+|\S+(?: [(\[]\S+)?", line.replace('"', "").lstrip("#% ")
+        )
+    cells = line.split(separator)
+    if '"' in line:
+        with suppress(csv.Error):
+            cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    return [cell.strip() for cell in cells]
+
+
+def _separator(lines: list[str]) -> str:
+    filled = [line for line in lines if re.search(r"\d", line)][-20:]
+
+    def numbers(separator: str) -> int:
+        return sum(is_number(cell) for line in filled for cell in _split(line, separator))
+
+    best = max("\t;|,", key=numbers)
+    if numbers(best) >= 2.5 * len(filled) and numbers(best):
+        return best
+    if any(all(mark in line for line in filled) for mark in "\t;|") or numbers(_SPACES) < 2.5 * len(filled):
+        return max("\t;|,", key=lambda mark: (numbers(mark), sum(line.count(mark) for line in lines[:120])))
+    return (
+        _SPACES if not any(", " in line or line.count(",") > line.count(" ") + 1 for line in filled) else best
+    )
+
+
+@dataclass(frozen=True)
+class _Rows:
+    source: Source
+    separator: str
+    first_row: int
+    usual_cells: int
+    named_cells: int
+
+    def batches(self, columns: Sequence[int]) -> Iterator[Batch]:
+        decode, pending, recent = decoder(self.source.head).decode, "", ""
+        skip, done = self.first_row, 0
+        with self.source.open() as file:
+            while data := file.read(CHUNK_BYTES):
+                done += len(data)
+                text, _, pending = tidy_lines(pending + decode(data)).rpartition("\n")
+                if len(pending) > CHUNK_BYTES:
+                    raise UnreadableFile("A line is many megabytes long.", "Export the recording again.")
+                if skip:
+                    text, skip = "".join(text.split("\n", skip)[skip:]), 0
+                if text.strip():
+                    recent = text[-20_000:].rstrip()
+                    yield Batch(self._parse(text, columns), min(1, done / self.source.size))
+        if pending.strip():
+            cut_off = self._is_cut_off(pending, recent)
+            yield Batch(self._parse_each("" if cut_off else pending, columns), 1, cut_off)
+
+    def _is_cut_off(self, line: str, before: str) -> bool:
+        """A last line without a line end is whole, unless it stops short of those before it."""
+        cells = _split(line, self.separator)
+        earlier = [_split(other, self.separator) for other in before.split("\n")[1:]]
+        if not earlier or not re.search(r"\d", line):
+            return False
+        if len(cells) < min(self.usual_cells, len(earlier[-1])):
+            return True
+        decimals = [len(re.sub(r"^[^.,]*", "", row[-1])) for row in (*earlier, cells) if row]
+        return len(earlier) >= 20 and decimals[-1] < min(decimals[:-1], default=0)
+
+    def _parse(self, text: str, columns: Sequence[int]) -> list[pa.Array]:
+        if self.separator == _SPACES or max(columns) >= self.usual_cells:
+            return self._parse_each(text, columns)
+        names = [str(column) for column in range(self.usual_cells)]
+        wanted = [str(column) for column in columns]
+        if self.separator != "\t":
+            text = text.replace(f"{self.separator} ", self.separator)
+        data = text.encode(errors="replace") + b"\n"
+        try:
+            table = arrow_csv.read_csv(
+                io.BytesIO(data),
+                arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=len(data) + 1),
+                arrow_csv.ParseOptions(delimiter=self.separator),
+                arrow_csv.ConvertOptions(
+                    column_types=dict.fromkeys(wanted, pa.string()),
+                    include_columns=wanted,
+                    null_values=[""],
+                    strings_can_be_null=True,
+                ),
+            )
+        except pa.ArrowInvalid:
+            return self._parse_each(text, columns)
+        if '"' in text and len(table) < sum(map(bool, text.split("\n"))):
+            return self._parse_each(text, columns)  # A stray quote swallowed rows.
+        return [column.combine_chunks() for column in table.columns]
+
+    def _parse_each(self, text: str, columns: Sequence[int]) -> list[pa.Array]:
+        """The slow way, for a piece in which rows differ in length."""
+        width = max(self.usual_cells, self.named_cells)
+        rows = []
+        for line in text.split("\n"):
+            cells = _split(line, self.separator)
+            if not any(cells) or line.startswith(("```", "#", "//")):
+                continue
+            if any(map(is_number, cells[width:])):
+                cells = [_DAMAGED] * width  # Two rows have run together.
+            rows.append(cells + [""] * (width - len(cells)))
+        return [pa.array([row[column] or None for row in rows], pa.string()) for column in columns]

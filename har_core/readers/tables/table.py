@@ -1,0 +1,195 @@
+"""A table of any kind: where its header is, what its first rows hold, and its columns in batches."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+
+import pyarrow as pa
+
+from har_core.errors import UnreadableFile
+from har_core.readers.sensor_names import kind_in, parse_name
+from har_core.readers.sources import Source
+from har_core.readers.tables.dates import is_date, is_moment
+from har_core.readers.tables.numbers import cell_numbers, is_number
+from har_core.readers.units import parse_unit
+from har_core.recording import Floats
+
+SAMPLE_ROWS = 300
+EXPORT_RAW = "Choose the raw accelerometer or gyroscope file that the device or its app exports."
+_MISSING = re.compile(r"|nan|na|n/a|null|none|[+-]?inf(inity)?|-|#.{1,8}", re.I)
+_PRIVATE = re.compile(
+    r"name|birth|dob|geb|patient|subject|person|user(?!.?acc)|\bid\b|_id|lat(?!eral)|lon(?!git?udinal)|lng"
+    r"|loc(?!al|k)|gps|alt|addr|zip|post|coord|pos",
+    re.I,
+)
+
+
+@dataclass(frozen=True)
+class Batch:
+    columns: Sequence[pa.Array]
+    done: float
+    cut_off: bool = False
+
+
+@dataclass
+class Table:
+    source: Source
+    names: list[str]
+    """One for each column; empty where it has none."""
+    rows: list[list[str]]
+    """The first rows of data."""
+    batches: Callable[[Sequence[int]], Iterator[Batch]]
+    units: list[str] = field(default_factory=list)
+    """What stands between each name and the data."""
+    preamble: str = ""
+    """The lines above the data. They may name the patient: search them, and never show or keep them."""
+    sheet: str = ""
+    metadata: dict[bytes, bytes] = field(default_factory=dict)
+    typed_times: frozenset[int] = frozenset()
+
+    @cached_property
+    def keys(self) -> list[str]:
+        """The names in lower case, with nothing but letters and digits."""
+        return [re.sub(r"[\W_]+", "", name.casefold()) for name in self.names]
+
+    @cached_property
+    def decimal_comma(self) -> bool:
+        cells = [cell for row in self.rows for cell in row if "," in cell]
+        return any(re.fullmatch(r"-?(0,\d+|[\d.]+,(\d{1,2}|\d{4,}))", cell) for cell in cells)
+
+    def find(self, pattern: str) -> int | None:
+        return next((column for column, key in enumerate(self.keys) if re.fullmatch(pattern, key)), None)
+
+    def title(self, column: int) -> str:
+        return self.names[column][:60] or f"column {column + 1}"
+
+    def cells(self, column: int) -> list[str]:
+        return [row[column] for row in self.rows if not _MISSING.fullmatch(row[column])]
+
+    def numbers(self, column: int) -> Floats:
+        return cell_numbers(self.cells(column))
+
+    def holds(self, column: int, test: Callable[[str], bool]) -> bool:
+        cells = self.cells(column)[:30]
+        return sum(map(test, cells)) > len(cells) / 2
+
+    def holds_moments(self, column: int) -> bool:
+        return column in self.typed_times or self.holds(column, is_moment)
+
+    def showable(self) -> list[int]:
+        """The columns of numbers and times whose names do not suggest a person or a place."""
+        return [
+            column
+            for column, name in enumerate(self.names)
+            if not _PRIVATE.search(name) and (self.holds(column, is_number) or self.holds_moments(column))
+        ]
+
+    def preview(self, columns: Sequence[int]) -> list[list[str]]:
+        rows = [[row[column][:40] for column in columns] for row in self.rows[:5]]
+        return [[self.title(column) for column in columns], *rows]
+
+
+@dataclass(frozen=True)
+class Header:
+    first_row: int
+    names: list[str]
+    units: list[str]
+    rows: list[list[str]]
+
+
+def is_value(cell: str) -> bool:
+    return is_number(cell) or is_moment(cell) or is_date(cell)
+
+
+def find_header(grid: list[list[str]]) -> Header:
+    """Tells title rows, names and units from data in the first rows of a file."""
+    filled = [(place, row) for place, row in enumerate(grid) if any(row)]
+    rows = [row for _, row in filled]
+    start = _first_data_row(rows)
+    sample = rows[start : start + SAMPLE_ROWS]
+    widths = sorted(_width(row) for row in sample)
+    width = widths[len(widths) * 3 // 4]
+    above = [row for row in rows[max(0, start - 4) : start] if not row[0].startswith("```")]
+    names, units = _names_and_units(above, width)
+    if (
+        any(names)
+        and width >= 1.5 * len(names)
+        and all(re.fullmatch(r"[-−]?\d+", c) for c in sample[-1][1:width])
+    ):
+        raise UnreadableFile(
+            "Commas separate both the columns and the decimals, so the numbers cannot be told apart.",
+            "Export it with a decimal point, or with semicolons or tabs between columns.",
+        )
+    width = max(width, len(names))
+    padded = [_padded(row, width) for row in sample]
+    return Header(filled[start][0], _padded(names, width), _padded(units, width), padded)
+
+
+def _width(row: list[str]) -> int:
+    return max((place + 1 for place, cell in enumerate(row) if cell), default=0)
+
+
+def _padded(row: list[str], width: int) -> list[str]:
+    return row[:width] + [""] * (width - len(row))
+
+
+def _first_data_row(rows: list[list[str]]) -> int:
+    values = cache(lambda place: sum(map(is_value, rows[place])))
+    for least in (3, 1):
+        for start in range(len(rows)):
+            following = range(start, min(start + 3, len(rows)))
+            if values(start) >= least and all(
+                values(place) >= least - 1 and values(place) for place in following
+            ):
+                if rows[start] == [str(number) for number in range(len(rows[start]))] and len(following) > 1:
+                    return start + 1  # pandas' names for unnamed columns
+                while start and values(start - 1) and all(map(_is_cell_of_data, rows[start - 1])):
+                    start -= 1
+                return start
+    if any(map(_names_axes, rows[:120])):
+        cause = (
+            "It has column names, but no rows of numbers."
+            if len(rows) < 120
+            else "Its cells are not numbers."
+        )
+        raise UnreadableFile(cause, "Export the recording again, with a bare number in each cell.")
+    raise UnreadableFile("This is not sensor data: it holds no rows of numbers.", EXPORT_RAW)
+
+
+def _names_axes(row: list[str]) -> bool:
+    return {parse_name(cell).axis for cell in row if len(cell) < 100} >= {"x", "y", "z"}
+
+
+def _is_cell_of_data(cell: str) -> bool:
+    return is_value(cell) or bool(_MISSING.fullmatch(cell))
+
+
+def _names_and_units(above: list[list[str]], width: int) -> tuple[list[str], list[str]]:
+    def is_wordy(row: list[str]) -> bool:
+        return sum(map(bool, row)) >= max(2, width / 2) and not any(map(is_value, row))
+
+    with_axes = [at for at, row in enumerate(above) if _names_axes(row)]
+    wordy = [at for at, row in enumerate(above) if is_wordy(row) and at >= len(above) - 2]
+    if not with_axes and (not wordy or wordy[-1] != len(above) - 1):
+        return [], []
+    if with_axes:
+        at = with_axes[-1]
+    else:
+        at = wordy[0] if sum(bool(parse_unit(cell)) for cell in above[-1]) >= 3 else wordy[-1]
+    names = [name.lstrip("#%/ ") for name in above[at][: _width(above[at])]]
+    below = [_padded(row, len(names)) for row in above[at + 1 :]]
+    units = [cells[-1] for cells in zip(*below, strict=True)]
+    if at and any(above[at - 1][1:]) and sum(bool(re.match(r"[xyz]\b", name, re.I)) for name in names) >= 3:
+        names = _under_groups(names, _padded(above[at - 1], len(names)))
+    return names, units
+
+
+def _under_groups(names: list[str], groups: list[str]) -> list[str]:
+    """Joins ``Accelerometer`` in a merged cell with the ``X``, ``Y`` and ``Z`` below it."""
+    joined, group = [], ""
+    for name, above in zip(names, groups, strict=True):
+        group = above or group
+        belongs = kind_in(group) is not None if name else not _PRIVATE.search(above)
+        joined.append(f"{group if name else above} {name}".strip() if belongs else name)
+    return joined

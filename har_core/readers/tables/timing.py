@@ -1,0 +1,113 @@
+"""A table's time column, or its lack of one, as seconds on a known clock."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from har_core.readers.clock import typical_step
+from har_core.readers.options import CHOICES, AmbiguousInput, Question, ReadOptions
+from har_core.readers.sensor_names import parse_name
+from har_core.readers.streams import LOCAL_EPOCH, Stream, unix_epoch
+from har_core.readers.tables.dates import DAY_S, MomentParser, moment_at
+from har_core.readers.tables.detection import column_choices
+from har_core.readers.tables.layout import Layout
+from har_core.readers.tables.table import Table
+from har_core.readers.units import TIME_UNITS, parse_unit, unit_text
+from har_core.recording import Floats
+
+_UNIX_YEARS_S = (9.4e8, 4.1e9)  # 2000 to 2100
+# Narrower than the factor of 1000 between units, so that at most one unit fits.
+_USUAL_RATES_HZ = (4.0, 900.0)
+_DAY_COUNTS = {(36_526, 73_000): 25_569, (730_486, 767_000): 719_529}  # Excel's and MATLAB's, and their 1970
+
+
+def stated_rate(table: Table, layout: Layout, options: ReadOptions) -> float:
+    if rate_hz := (layout.format == "table" and options.rate_hz) or layout.rate_hz or options.rate_hz:
+        return rate_hz
+    reason = "There is no time column, and the sampling rate is not stated."
+    raise AmbiguousInput([Question("rate_hz", reason, tuple(column_choices(table)))])
+
+
+def counted_clock(count: int, rate_hz: float, layout: Layout) -> Stream:
+    return Stream(np.arange(count) / rate_hz, {}, layout.start, f"rows counted at {rate_hz:g} Hz")
+
+
+def dated_clock(
+    parsed: Floats, parser: MomentParser, title: str, layout: Layout, options: ReadOptions
+) -> Stream:
+    time_s = parser.seconds(parsed, options.date_order, layout.date_order)
+    if not parser.dated:
+        clock = Stream(time_s, {}, None, f"{title}, clock times", (parser.period_s,), wall_clock=True)
+        return _started(clock, layout)
+    if layout.device_clock:
+        return Stream(time_s, {}, LOCAL_EPOCH.replace(tzinfo=layout.zone), f"{title}, the device's clock")
+    zone = "local time" if parser.zone is None else "with a time zone"
+    return Stream(time_s, {}, parser.epoch, f"{title}, dates ({zone})", wall_clock=parser.zone is None)
+
+
+def numeric_clock(ticks: Floats, table: Table, column: int, layout: Layout, options: ReadOptions) -> Stream:
+    ticks = np.where(np.abs(ticks) < 1e20, ticks, np.nan)
+    known = ticks[:10_000][np.isfinite(ticks[:10_000])]
+    level, step = float(np.median(known)) if len(known) else 0.0, typical_step(ticks)
+    title = table.title(column)
+    for (low, high), days_to_1970 in _DAY_COUNTS.items():
+        if low < level < high and step < 1e-5 and not options.time_unit:
+            return Stream(
+                (ticks - days_to_1970) * DAY_S, {}, LOCAL_EPOCH, f"{title}, in days", wall_clock=True
+            )
+    name = parse_name(table.names[column], table.units[column])
+    stated = "s" if table.keys[column] == "times" else name.unit or _unit_among(name.stem)
+    tick_s = layout.tick_s or _tick_s(options.time_unit, stated, level, step, options.rate_hz)
+    if tick_s is None and options.rate_hz and step == 1:
+        return Stream(ticks / options.rate_hz, {}, None, f"{title}, samples at {options.rate_hz:g} Hz")
+    if tick_s is None:
+        reason = (
+            f"{title} moves in steps of {step:.3g}, which does not show its unit. "
+            "If it counts samples, give the rate instead."
+        )
+        raise AmbiguousInput(
+            [Question("time_unit", reason, CHOICES["time_unit"]), Question("rate_hz", reason)]
+        )
+    unit = next((unit_text(unit) for unit, size in TIME_UNITS.items() if size == tick_s), f"{tick_s:g} s")
+    widths = [layout.wrap_ticks] if layout.wrap_ticks else [2**16, 2**24, 2**31, 2**32]
+    time_s = ticks if tick_s == 1 else ticks / (1 / tick_s)
+    clock = Stream(time_s, {}, layout.epoch, f"{title}, in {unit}", [width * tick_s for width in widths])
+    if layout.retime:
+        clock.time_s = layout.retime(time_s)
+    if _is_unix(level * tick_s):
+        epoch = LOCAL_EPOCH.replace(tzinfo=layout.zone) if layout.device_clock else unix_epoch(layout.zone)
+        words = "the device's clock" if layout.device_clock else "UTC"
+        return replace(clock, epoch=epoch, time_base=f"{clock.time_base} since 1970 ({words})")
+    return _started(clock, layout)
+
+
+def _started(clock: Stream, layout: Layout) -> Stream:
+    known = np.isfinite(clock.time_s)
+    if layout.start is None or not known.any():
+        return clock
+    return replace(clock, epoch=moment_at(layout.start, -clock.time_s[known.argmax()]))
+
+
+def _unit_among(words: str) -> str | None:
+    return next((unit for unit in map(parse_unit, words.split()) if unit in TIME_UNITS), None)
+
+
+def _is_unix(seconds: float) -> bool:
+    return _UNIX_YEARS_S[0] < seconds < _UNIX_YEARS_S[1]
+
+
+def _tick_s(
+    answer: str | None, stated: str | None, level: float, step: float, rate_hz: float | None
+) -> float | None:
+    if answer:
+        return TIME_UNITS[answer]
+    if math.isnan(step):
+        return 1.0  # Refused further on, as a clock that stands still.
+    if stated in TIME_UNITS:
+        return TIME_UNITS[stated] if 0.21 < 1 / (step * TIME_UNITS[stated]) < 20_000 else None
+    sizes = [TIME_UNITS[unit] for unit in CHOICES["time_unit"]]
+    low, high = (rate_hz / 1.5, rate_hz * 1.5) if rate_hz else _USUAL_RATES_HZ
+    by_rate = [size for size in sizes if low <= 1 / (step * size) <= high]
+    by_date = [size for size in sizes if _is_unix(level * size)]
+    return next(iter(by_rate or by_date), None)
