@@ -36,6 +36,11 @@ class ActivityPair:
     size: Pair
     ratings: tuple[int | None, int | None]
 
+    @property
+    def differs(self) -> set[Change]:
+        """The directions in which either measure clearly differs."""
+        return {self.percent.change, self.size.change} & {Change.LOWER, Change.HIGHER}
+
 
 @dataclass(frozen=True)
 class Comparison:
