@@ -18,8 +18,7 @@ REASONS = {
 NOTEWORTHY = 0.3
 
 _SHORTEST_S = 1.0
-# Tremor under the wrong activity is what changes a clinical figure.
-_WEIGHTS = {"mismatch": 1.0, "doubt": 1.0, "disagreement": 0.7, "tremor": 1.2}
+_WEIGHTS = {"mismatch": 1.5, "doubt": 1.5, "disagreement": 1.0, "tremor": 1.0}
 
 
 def review_queue(analysis: Analysis) -> pd.DataFrame:

@@ -94,7 +94,7 @@ class Workspace:
             return analysis
 
     def analyse_or_discard(self, recording_id: str, progress: Progress = silent) -> "Analysis":
-        """For a recording that was just added: if it is refused, it goes, and so does a patient left empty."""
+        """For a recording just added: if it is refused, it goes, and so does a patient left empty."""
         try:
             return self.analysis(recording_id, progress)
         except (RecordingTooShort, SampleRateTooLow):

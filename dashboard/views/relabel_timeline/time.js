@@ -1,0 +1,59 @@
+// Times as people read and type them. `clock` is the recording's start in seconds, counted as if its
+// wall clock were UTC, or null where the start is unknown.
+
+const DAY_S = 86400;
+const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
+const TICK_STEPS_S = [0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, DAY_S];
+
+const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+const twoDigits = (number) => String(number).padStart(2, "0");
+
+function dayText(moment) {
+  const date = new Date(moment * 1000);
+  return `${date.getUTCDate()} ${MONTHS[date.getUTCMonth()]}`;
+}
+
+function timeText(time, clock, decimals = 1) {
+  const scale = 10 ** decimals;
+  const ticks = Math.round((time + (clock ?? 0)) * scale);
+  const whole = Math.floor(ticks / scale);
+  const seconds = twoDigits(whole % 60) + (decimals ? `.${String(ticks % scale).padStart(decimals, "0")}` : "");
+  const [hours, minutes] = [Math.floor(whole / 3600), Math.floor(whole / 60) % 60];
+  if (clock === null) return hours ? `${hours}:${twoDigits(minutes)}:${seconds}` : `${minutes}:${seconds}`;
+  const day = Math.floor(whole / DAY_S) === Math.floor(clock / DAY_S) ? "" : `${dayText(whole)} `;
+  return `${day}${twoDigits(hours % 24)}:${twoDigits(minutes)}:${seconds}`;
+}
+
+function lengthText(seconds) {
+  if (seconds < 59.95) return `${seconds.toFixed(seconds < 10 ? 1 : 0)} s`;
+  return seconds < 3600 ? `${(seconds / 60).toFixed(1)} min` : `${(seconds / 3600).toFixed(1)} h`;
+}
+
+// Reads whatever timeText writes, and a bare number as seconds from the start. NaN for anything else.
+function parseTime(text, clock, duration) {
+  const match = /^(\d{1,2} [a-z]{3} )?(\d+(?::[0-5]?\d){0,2}(?:\.\d*)?) ?s?$/i.exec(text.trim().replace(",", "."));
+  if (!match) return NaN;
+  const parts = match[2].split(":").map(Number);
+  if (clock === null || parts.length === 1) return match[1] ? NaN : parts.reduce((sum, part) => sum * 60 + part);
+  if (parts[0] > 23) return NaN;
+  const ofDay = parts[0] * 3600 + parts[1] * 60 + (parts[2] ?? 0);
+  const wantedDay = match[1]?.trim().replace(/^0/, "").toLowerCase();
+  for (let midnight = Math.floor(clock / DAY_S) * DAY_S; midnight <= clock + duration; midnight += DAY_S) {
+    const time = midnight + ofDay - clock;
+    if (wantedDay ? dayText(midnight).toLowerCase() === wantedDay : time > -1) return time;
+  }
+  return NaN;
+}
+
+function axisTicks([start, end], clock, most) {
+  const wanted = (end - start) / most;
+  const step = TICK_STEPS_S.find((size) => size >= wanted) ?? Math.ceil(wanted / DAY_S) * DAY_S;
+  const offset = clock ?? 0;
+  const ticks = [];
+  for (let index = Math.ceil((start + offset) / step); index * step - offset <= end; index++) {
+    const time = index * step - offset;
+    const text = timeText(time, clock, step < 1 ? 1 : 0);
+    ticks.push([time, clock !== null && step >= 60 ? text.slice(0, -3) : text]);
+  }
+  return ticks;
+}
