@@ -13,7 +13,7 @@ from har_core.corrections import Corrections
 from har_core.evaluation.scores import Scores, score_segments
 from har_core.progress import Progress, part, silent
 from har_core.recording import Recording, RecordingInfo
-from har_core.segments import intersect, overlay, segment_table, subtract, total_s, union
+from har_core.segments import checked_labels, intersect, overlay, segment_table, subtract, total_s, union
 from har_core.signal.quality import Quality, assess_quality, usable_blocks
 from har_core.tremor.detection import detect_tremor
 from har_core.tremor.measures import TremorMeasures, measure_tremor
@@ -37,6 +37,7 @@ def analyze(
     against them. ``band_hz`` is the band whose power is reported.
     """
     settings = TremorSettings(band_hz=band_hz)
+    labels = None if labels is None else checked_labels(labels)
     model = model or default_model()
     progress(0.0, "Checking quality")
     quality = assess_quality(recording)

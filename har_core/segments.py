@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from har_core.activities import UNKNOWN
+from har_core.activities import UNKNOWN, canonical_label
+from har_core.errors import InputError
 
 
 def segment_table(rows: Iterable[Sequence[Any]] = (), columns: Sequence[str] = ("label",)) -> pd.DataFrame:
@@ -15,6 +16,26 @@ def segment_table(rows: Iterable[Sequence[Any]] = (), columns: Sequence[str] = (
     table = pd.DataFrame(list(rows), columns=["start_s", "end_s", *columns])
     table = table.astype({"start_s": float, "end_s": float})
     return table.sort_values("start_s", kind="stable", ignore_index=True)
+
+
+def checked_labels(labels: pd.DataFrame) -> pd.DataFrame:
+    """A caller's table of labels as a segment table, with known activities under our spelling."""
+    try:
+        table = segment_table(labels[["start_s", "end_s", "label"]].itertuples(index=False))
+    except (KeyError, TypeError, ValueError) as error:
+        raise InputError(
+            "The labels are not a table of start_s, end_s and label.", "Read them with read_labels."
+        ) from error
+    starts, ends = table["start_s"].to_numpy(), table["end_s"].to_numpy()
+    faulty = (
+        ~(starts < ends) | np.r_[False, starts[1:] < ends[:-1] - 1e-6][: len(table)] | table["label"].isna()
+    )
+    if faulty.any():
+        raise InputError(
+            f"The label at {starts[faulty.argmax()]:g} s is unnamed, empty or overlaps the one before.",
+            "Give each moment at most one label.",
+        )
+    return table.assign(label=[canonical_label(str(label)) for label in table["label"]])
 
 
 def total_s(spans: pd.DataFrame) -> float:

@@ -12,11 +12,13 @@ from dashboard.widgets import chart_text
 from har_core.activities import display_name
 from har_core.analysis import Analysis
 from har_core.report import palette
-from har_core.report.tables import against_healthy, figure_texts, tremor_percent_text
+from har_core.report.tables import against_healthy, amplitude_column, figure_texts, tremor_percent_text
 from har_core.report.words import SENSOR_UNITS, TOO_LITTLE_DATA, band_text, duration_text, number_text
 
 _ROW_PX = 30
 _SPECTRA_PER_ROW = 5
+_FIGURE_ROOM = 0.26
+"""Left of a panel's bars, as a share of their length, for the figures that they show."""
 _LOG_TICKS = [digit * 10.0**power for power in range(-4, 4) for digit in (1, 3)]
 _NOTE = {"mode": "text", "textposition": "middle right", "hoverinfo": "skip", "cliponaxis": False}
 
@@ -24,14 +26,14 @@ _NOTE = {"mode": "text", "textposition": "middle right", "hoverinfo": "skip", "c
 def activity_figure(analysis: Analysis, sensor: str) -> go.Figure:
     """A row per activity. Every mark carries its activity's position in ``tasks`` as its y value."""
     tasks = analysis.tasks
-    size, unit = ("displacement_mm", "mm") if "acc" in analysis.info.sensors else ("rotation_deg", "°")
+    size, unit = amplitude_column(analysis)
     titles = (
         "Assessed",
         "Time with tremor",
         f"Amplitude ({unit})",
         f"{band_text(analysis.settings.band_hz)} power, as RMS ({SENSOR_UNITS[sensor]})",
     )
-    widths = [0.075, 0.29, 0.2, 0.435]
+    widths = [0.075, 0.3, 0.22, 0.405]
     figure = make_subplots(cols=4, shared_yaxes=True, column_widths=widths, horizontal_spacing=0.025)
     _notes(figure, 1, 0, tasks["assessed_s"].map(duration_text), palette.INK)
     figure.update_xaxes(col=1, range=[0, 1], visible=False)
@@ -48,7 +50,7 @@ def activity_figure(analysis: Analysis, sensor: str) -> go.Figure:
         figure.add_shape(band, fillcolor=palette.MUTED, opacity=0.06, line_width=0, layer="below")
     names = [chart_text(_shortened(display_name(label))) for label in tasks["activity"]]
     figure.update_yaxes(tickvals=tasks.index, ticktext=names, range=[len(tasks) - 0.5, -0.5], showgrid=False)
-    figure.update_xaxes(fixedrange=True, tickfont_size=11).update_yaxes(fixedrange=True)
+    figure.update_xaxes(fixedrange=True, tickfont_size=11).update_yaxes(fixedrange=True, ticklabelstandoff=14)
     figure.update_traces(unselected_marker_opacity=1)
     return figure.update_layout(
         height=56 + _ROW_PX * len(tasks),
@@ -88,15 +90,22 @@ def _percent_panel(figure: go.Figure, tasks: pd.DataFrame) -> None:
         hoverinfo="skip",
         **bars,
     )
-    # A clear bar across the panel, so that a row without tremor can be clicked too.
+    # A faint track, so that a row without tremor can be clicked too.
     hover = ["<br>".join(f"{name}: {text}" for name, text in figure_texts(row).items()) for row in rows]
     figure.add_bar(
-        x=[100] * len(tasks), width=1, marker_color="rgba(0,0,0,0)", hovertext=hover, hoverinfo="text", **bars
+        x=[100] * len(tasks),
+        width=0.6,
+        marker_color="rgba(95,113,124,0.07)",
+        hovertext=hover,
+        hoverinfo="text",
+        **bars,
     )
-    texts = pd.Series([f" {tremor_percent_text(row, interval=False)}" for row in rows])
-    _notes(figure, 2, high.dropna(), texts[percent.notna()], palette.INK)
-    _notes(figure, 2, 0, texts[percent.isna()])
-    figure.update_xaxes(col=2, range=[0, 116], tickvals=[0, 25, 50, 75, 100], ticksuffix="%")
+    texts = pd.Series([tremor_percent_text(row, interval=False) for row in rows])
+    _notes(figure, 2, -_FIGURE_ROOM * 100, texts[percent.notna()], palette.INK)
+    _notes(figure, 2, -_FIGURE_ROOM * 100, texts[percent.isna()])
+    figure.update_xaxes(
+        col=2, range=[-_FIGURE_ROOM * 100, 100], showgrid=False, tickvals=[0, 25, 50, 75, 100], ticksuffix="%"
+    )
 
 
 def _amplitude_panel(figure: go.Figure, tasks: pd.DataFrame, size: str, unit: str) -> None:
@@ -109,11 +118,10 @@ def _amplitude_panel(figure: go.Figure, tasks: pd.DataFrame, size: str, unit: st
     bars = {"y": known.index, "orientation": "h", "width": 0.6, "hovertext": hover, "hoverinfo": "text"}
     figure.add_bar(x=worst, marker_color=palette.TREMOR_PALE, row=1, col=3, **bars)
     figure.add_bar(x=median, marker_color=palette.TREMOR, row=1, col=3, **bars)
-    _notes(figure, 3, worst, median.map(lambda value: f" {number_text(value, unit)}"), palette.INK)
-    _notes(figure, 3, 0, pd.Series("–", tasks.index.difference(known.index)))
-    figure.update_xaxes(
-        col=3, range=[0, 1.35 * worst.max() if len(known) else 1], nticks=5, visible=len(known) > 0
-    )
+    top = worst.max() if len(known) else 1
+    _notes(figure, 3, -_FIGURE_ROOM * top, tasks[size].map(number_text), palette.INK)
+    ticks = {"tickvals": [0, top], "ticktext": ["0", number_text(top, unit)], "showgrid": False}
+    figure.update_xaxes(ticks, col=3, range=[-_FIGURE_ROOM * top, 1.1 * top], visible=len(known) > 0)
 
 
 def _power_panel(figure: go.Figure, table: pd.DataFrame, unit: str) -> None:

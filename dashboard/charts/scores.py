@@ -56,7 +56,9 @@ def per_activity_figure(per_activity: pd.DataFrame) -> go.Figure:
         figure.add_scatter(x=table[column], y=names, name=column.title(), mode="markers", marker=marker)
     figure.update_traces(hovertemplate=hover)
     figure.update_xaxes(range=[0, 1.03], fixedrange=True)
-    figure.update_yaxes(type="category", autorange="reversed", fixedrange=True, showgrid=False)
+    figure.update_yaxes(
+        type="category", autorange="reversed", fixedrange=True, showgrid=False, ticklabelstandoff=6
+    )
     return figure.update_layout(
         height=80 + _ROW_PX * len(table),
         margin={"l": 0, "r": 8, "t": 8, "b": 0},

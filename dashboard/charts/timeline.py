@@ -12,6 +12,7 @@ from har_core.activities import display_name
 from har_core.analysis import Analysis
 from har_core.evaluation.scores import align
 from har_core.report import palette, timeline
+from har_core.report.tables import amplitude_column
 from har_core.report.timeline import Traces, View
 from har_core.report.words import SENSOR_UNITS, time_text
 from har_core.segments import midpoints_s, segment_table, subtract
@@ -136,7 +137,8 @@ def timeline_figure(analysis: Analysis, sensor: str, view: View, traces: Traces 
     _label_rows(rows, analysis)
     _quality_row(rows, analysis)
     _tremor_rows(rows, analysis)
-    _spectrogram_row(rows, analysis, sensor)
+    if sensor in analysis.measures.spectra:
+        _spectrogram_row(rows, analysis, sensor)
     if traces is not None:
         unit = SENSOR_UNITS[sensor]
         for title, values in (
@@ -187,7 +189,7 @@ def _quality_row(rows: _Rows, analysis: Analysis) -> None:
 
 
 def _tremor_rows(rows: _Rows, analysis: Analysis) -> None:
-    size, unit = ("displacement_mm", "mm") if "acc" in analysis.info.sensors else ("rotation_deg", "°")
+    size, unit = amplitude_column(analysis)
     shown = timeline.largest_steps(analysis.tremor, size, rows.view)
     top = 1.05 * shown[size].max() if len(shown) else 1
     axis = rows.add(f"Tremor<br>amplitude<br>({unit})", 70, gap_px=12, range=[0, top], nticks=4)

@@ -9,7 +9,6 @@ import streamlit as st
 from dashboard.charts.scores import confusion_figure, per_activity_figure
 from dashboard.session import choose_recording, workspace
 from dashboard.views import review_activities, review_timeline
-from dashboard.views.patient_report import report_pdf
 from dashboard.widgets import errors_shown, plain, progress_bar, show_chart, simulated_badge
 from har_core.activities import display_name
 from har_core.analysis import Analysis
@@ -20,6 +19,7 @@ from har_core.report.tables import EXPLANATIONS, interval_text, tremor_percent_t
 from har_core.report.words import SENSOR_NAMES, band_text, duration_text, list_text
 from har_core.segments import total_s
 from har_core.workspace import StoredRecording
+from har_core.workspace.visits import report_pdf
 
 _CSV_TITLES = {
     "tasks": "Tremor per activity",
@@ -158,7 +158,7 @@ def _details(stored: StoredRecording, analysis: Analysis) -> None:
     st.header("Data quality and method")
     for problem in problems.itertuples():
         amount = duration_text(60 * problem.minutes)
-        st.markdown(f"**{problem.name}**, {amount}, {problem.effect_text}. {plain(problem.explanation)}")
+        st.markdown(f"**{problem.name}** ({amount}). {plain(problem.explanation)} {problem.effect_text}.")
     if problems.empty:
         st.markdown(f"No problem was found in {duration_text(total_s(analysis.segments))} of signal.")
     sensors = list_text([SENSOR_NAMES[sensor] for sensor in info.sensors]).capitalize()

@@ -20,7 +20,7 @@ _LISTED_EPISODES = 200
 
 def render(stored: StoredRecording, analysis: Analysis) -> str:
     """Returns the sensor that the user chose to look at."""
-    sensors = analysis.info.sensors[::-1]
+    sensors = (list(analysis.measures.spectra) or list(analysis.info.sensors))[::-1]
     with st.container(horizontal=True, vertical_alignment="center"):
         st.header("Tremor per activity")
         shown = st.segmented_control(
@@ -62,7 +62,8 @@ def _chart(stored: StoredRecording, analysis: Analysis, sensor: str) -> None:
     st.caption(
         "Lines are 95% intervals. Amplitude is the median while trembling; the pale bar reaches the 90th "
         "percentile. Power holds ordinary movement too, so read it against the green range of 9 in 10 "
-        "healthy people doing the same thing; a diamond is clearly above it. **Click a bar to see its signal.**"
+        "healthy people doing the same thing; a diamond is clearly above it. "
+        "**Click a bar to see its signal.**"
     )
 
 

@@ -7,14 +7,13 @@ import pandas as pd
 import streamlit as st
 
 from dashboard import uploads
-from dashboard.read_form import read_with_form
+from dashboard.read_form import forget_reading, read_with_form
 from dashboard.session import author, open_recording, workspace
 from dashboard.views import upload_samples
-from dashboard.views.upload_labels import mapped_labels, read_label_file
+from dashboard.views.upload_labels import ask_for_labels, mapped_labels
 from dashboard.widgets import errors_shown, progress_bar, show_error
 from har_core.progress import part
 from har_core.recording import Recording
-from har_core.signal.quality import assess_quality, usable_blocks
 from har_core.workspace import RepeatedRecording
 
 _SLOTS = ("recording", "labels")
@@ -30,7 +29,7 @@ def render() -> None:
     with samples, errors_shown():
         upload_samples.render()
     with own, errors_shown():
-        st.header("Analyse a recording")
+        st.container(horizontal=True).header("Analyse a recording")
         _upload()
 
 
@@ -63,7 +62,7 @@ def _upload() -> None:
         pseudonym, wrist, start_time = _visit_fields(recording)
     notes = st.text_input("Notes (optional)", placeholder="For example: before the morning dose")
     if label_paths:
-        labels = read_label_file(label_paths[0], start_time)
+        labels = ask_for_labels(label_paths[0], start_time, recording)
         if labels is None:
             return
     elif labels is not None and not st.checkbox("Take the activities from the file's label column", True):
@@ -104,10 +103,7 @@ def _store_and_open(
     recording: Recording, labels: pd.DataFrame | None, pseudonym: str, wrist: str | None, notes: str
 ) -> None:
     with progress_bar() as progress:
-        progress(0, "Checking the recording")
-        # Refuses what cannot be analysed before anything is stored.
-        usable_blocks(recording, assess_quality(recording))
-        progress(0.1, "Storing the recording")
+        progress(0, "Storing the recording")
         try:
             stored = workspace().recordings.add(
                 pseudonym,
@@ -116,7 +112,6 @@ def _store_and_open(
                 notes=notes,
                 labels=labels,
                 author=author(),
-                simulated=recording.simulated,
             )
         except RepeatedRecording as repeated:
             show_error(repeated)
@@ -126,7 +121,7 @@ def _store_and_open(
                 kwargs={"repeated_upload": repeated.existing.id},
             )
             return
-        workspace().analysis(stored.id, part(progress, 0.2, 1))
+        workspace().analyse_or_discard(stored.id, part(progress, 0.2, 1))
     _open_stored(stored.id, None)
 
 
@@ -135,4 +130,5 @@ def _open_stored(recording_id: str, new_labels: pd.DataFrame | None) -> None:
         workspace().history.import_labels(recording_id, new_labels, author())
     for slot in _SLOTS:
         uploads.discard(slot)
+    forget_reading()
     open_recording(recording_id)

@@ -9,16 +9,20 @@ import streamlit as st
 
 from dashboard.widgets import plain
 from har_core.activities import ACTIVITY_NAMES, display_name
-from har_core.readers import AmbiguousInput, read_labels
-from har_core.report.words import duration_text
+from har_core.readers import AmbiguousInput, Question
+from har_core.readers.labels import read_label_file
+from har_core.recording import Recording
+from har_core.report.words import duration_text, parse_moment
 from har_core.segments import total_s
 
 _KEEP = "Keep as it is"
 _MOST_MAPPED = 30
 
 
-def read_label_file(path: Path, start_time: datetime | None) -> pd.DataFrame | None:
-    """None while a question is open."""
+def ask_for_labels(
+    path: Path, start_time: datetime | None, recording: Recording | None = None
+) -> pd.DataFrame | None:
+    """The file's labels; None while a question about it is open."""
     offset_s = st.number_input(
         "Move the labels by (s)",
         value=0.0,
@@ -26,20 +30,34 @@ def read_label_file(path: Path, start_time: datetime | None) -> pd.DataFrame | N
         width=220,
         help="For clocks that were not in step. A positive number makes every label later.",
     )
-    answers: dict[str, Any] = {}
+    answers: dict[str, Any] = {"start_time": start_time}
+    asked = set()
     while True:
         try:
-            labels = read_labels(path, start_time=start_time, offset_s=offset_s, **answers)
+            found = read_label_file(path, recording=recording, offset_s=offset_s, **answers)
         except AmbiguousInput as ambiguity:
-            for question in ambiguity.questions:
-                if not question.choices or question.option in answers:
-                    raise
-                answers[question.option] = st.selectbox(plain(question.reason), question.choices, index=None)
-            if None in answers.values():
+            question = ambiguity.questions[0]
+            if question.option in asked:
+                raise
+            asked.add(question.option)
+            answers[question.option] = _answer(question)
+            if answers[question.option] is None:
                 return None
         else:
-            st.caption(f"{len(labels)} labels cover {duration_text(total_s(labels))}.")
-            return labels
+            if found.warnings:
+                st.warning("  \n".join(map(plain, found.warnings)), icon=":material/warning:")
+            st.caption(f"{len(found.segments)} labels cover {duration_text(total_s(found.segments))}.")
+            return found.segments
+
+
+def _answer(question: Question) -> Any:
+    if question.choices:
+        return st.selectbox(plain(question.reason), question.choices, index=None)
+    text = st.text_input(
+        f"{plain(question.reason)} When was the first sample, on the labels' clock?",
+        placeholder="2025-03-14 09:30:00, or with a time zone 2025-03-14 09:30:00+01:00",
+    )
+    return parse_moment(text) if text.strip() else None
 
 
 def mapped_labels(labels: pd.DataFrame) -> pd.DataFrame:

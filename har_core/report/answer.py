@@ -7,14 +7,12 @@ import pandas as pd
 
 from har_core.activities import NO_TASK, REST, UNKNOWN, display_name
 from har_core.analysis import Analysis
+from har_core.longitudinal.estimates import HEALTHY_PERCENT, HEALTHY_PERCENT_IN_ACTIVITY
 from har_core.report.words import duration_text, list_text, number_text, percent_text
 from har_core.segments import total_s
 
 Finding = Literal["tremor", "uncertain", "no_tremor", "not_assessed"]
 
-# The detector is built to flag no more than this in healthy people: overall, and in any one activity.
-HEALTHY_PERCENT = 1.5
-HEALTHY_PERCENT_IN_ACTIVITY = 5.0
 _MOSTLY_PERCENT = 60
 _MOST_AFFECTED = 3
 
@@ -70,17 +68,7 @@ def answer_sentences(analysis: Analysis) -> list[str]:
 
 def warnings_of(analysis: Analysis) -> list[str]:
     """Everything about the data that the reader should know before trusting the answer."""
-    warnings = [*analysis.info.warnings, *analysis.quality.warnings]
-    if analysis.labels is not None:
-        outside_s = total_s(analysis.labels) - total_s(
-            analysis.labels[["start_s", "end_s"]].clip(0, analysis.info.duration_s)
-        )
-        if outside_s > max(5.0, 0.01 * total_s(analysis.labels)):
-            warnings.append(
-                f"{duration_text(outside_s)} of the labels lie outside the recording. "
-                "Check that they belong to it, and that both use the same clock."
-            )
-    return list(dict.fromkeys(warnings))
+    return [*analysis.info.warnings, *analysis.quality.warnings]
 
 
 def activity_source(analysis: Analysis) -> str:
@@ -126,7 +114,7 @@ def _character(overall: dict[str, float]) -> str:
     kinds = [kind for kind in ("rest", "postural", "action") if overall[f"{kind}_percent"] >= _MOSTLY_PERCENT]
     subject = f"It was mostly {kinds[0]} tremor, at" if kinds else "It was at"
     size = amplitude_text(overall).replace(", ", " and ")
-    return f"{subject} about {overall['frequency_hz']:.1f} Hz, moving the wrist by typically {size}."
+    return f"{subject} about {overall['frequency_hz']:.1f} Hz, and typically moved the wrist by {size}."
 
 
 def _where(analysis: Analysis) -> str:
@@ -135,4 +123,4 @@ def _where(analysis: Analysis) -> str:
         f"({percent_text(row.tremor_percent)})"
         for row in most_affected(analysis).itertuples()
     ]
-    return f"It took up most time {list_text(places)}." if places else ""
+    return f"It was most frequent {list_text(places)}." if places else ""

@@ -1,8 +1,10 @@
-"""Numbers and times as a clinician reads them."""
+"""Numbers and times as a clinician reads and types them."""
 
 import math
 from collections.abc import Sequence
 from datetime import datetime, timedelta
+
+from har_core.errors import InputError
 
 TOO_LITTLE_DATA = "too little data"
 SENSOR_NAMES = {"acc": "accelerometer", "gyro": "gyroscope"}
@@ -57,3 +59,13 @@ def time_text(time_s: float, start_time: datetime | None = None, *, tenths: bool
     hours, rest = divmod(whole, 3600)
     minutes, seconds = divmod(rest, 60)
     return f"{hours}:{minutes:02d}:{seconds:02d}{fraction}" if hours else f"{minutes}:{seconds:02d}{fraction}"
+
+
+def parse_moment(text: str) -> datetime:
+    try:
+        return datetime.fromisoformat(text.strip())
+    except ValueError:
+        raise InputError(
+            f"“{text}” is not a date and time.",
+            "Write it as 2025-03-14 09:30:00, or with a time zone as 2025-03-14 09:30:00+01:00.",
+        ) from None
