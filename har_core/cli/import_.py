@@ -88,7 +88,7 @@ def _jobs(
     if (is_study or is_patient) and (labels or any(details.values())):
         raise InputError("It brings its own details.", "Leave out --wrist, --start, --labels and --notes.")
     if is_study:
-        study = read_study(root)
+        study = read_study(root, options)
         for entry in study.entries:
             # Subject ids are unique only within a study.
             store = partial(
@@ -135,13 +135,18 @@ def _store_file(
     labels_path: Path | None,
     options: ReadOptions,
 ) -> "StoredRecording":
-    from har_core.readers import read_labels
+    from har_core.readers.labels import read_label_file
     from har_core.readers.reading import read_source
 
     reading = read_source(path, options)
     labels = reading.labels
     if labels_path:
-        labels = read_labels(labels_path, start_time=details["start_time"] or reading.recording.start_time)
+        found = read_label_file(
+            labels_path, recording=reading.recording, start_time=details["start_time"], read_options=options
+        )
+        labels = found.segments
+        for warning in found.warnings:
+            print_warning(labels_path.name, warning)
     return workspace.recordings.add(pseudonym, reading.recording, labels=labels, **details)
 
 

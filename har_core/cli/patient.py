@@ -22,7 +22,7 @@ def list_patients(folder: WorkspaceFlag = None) -> None:
     """List the patients and their recordings."""
     from har_core.report.words import duration_text
 
-    workspace = _existing(folder)
+    workspace = existing_workspace(folder)
     patients = workspace.patients.all()
     for patient in patients:
         print(patient.pseudonym + (" (simulated)" if patient.simulated else ""))
@@ -41,8 +41,8 @@ def export(
     folder: WorkspaceFlag = None,
 ) -> None:
     """Write one patient, whole, as a zip for `tremorlens import`."""
-    workspace = _existing(folder)
-    patient = _find(workspace, pseudonym)
+    workspace = existing_workspace(folder)
+    patient = find_patient(workspace, pseudonym)
     if out.exists():
         raise InputError("This exists already.", "Give the name of a new file.", str(out))
     if not out.parent.is_dir():
@@ -60,8 +60,12 @@ def labels(
     """Write corrections and imported labels, with their recordings, as a study for `tremorlens train`."""
     from har_core.workspace.label_export import export_study
 
-    workspace = _existing(folder)
-    ids = list({_find(workspace, pseudonym).id: None for pseudonym in pseudonyms}) if pseudonyms else None
+    workspace = existing_workspace(folder)
+    ids = (
+        list({find_patient(workspace, pseudonym).id: None for pseudonym in pseudonyms})
+        if pseudonyms
+        else None
+    )
     count = export_study(workspace, out, ids)
     print(f"Wrote {count} labelled recording{'s' * (count != 1)} to {out}.")
 
@@ -73,8 +77,8 @@ def delete(
     folder: WorkspaceFlag = None,
 ) -> None:
     """Delete one patient for good."""
-    workspace = _existing(folder)
-    patient = _find(workspace, pseudonym)
+    workspace = existing_workspace(folder)
+    patient = find_patient(workspace, pseudonym)
     if not yes:
         if not sys.stdin.isatty():
             raise InputError("Deleting a patient cannot be undone.", "Add --yes to go ahead.")
@@ -83,7 +87,7 @@ def delete(
     print(f"Deleted {patient.pseudonym}.")
 
 
-def _existing(folder: Path | None) -> "Workspace":
+def existing_workspace(folder: Path | None) -> "Workspace":
     """A mistyped folder should not become a new workspace."""
     from har_core.workspace import Workspace
     from har_core.workspace.store import DATABASE_NAME
@@ -93,7 +97,7 @@ def _existing(folder: Path | None) -> "Workspace":
     return Workspace(folder)
 
 
-def _find(workspace: "Workspace", pseudonym: str) -> "Patient":
+def find_patient(workspace: "Workspace", pseudonym: str) -> "Patient":
     patient = workspace.patients.find(pseudonym) or workspace.patients.find(pseudonym, demo=True)
     if patient is None:
         raise InputError(f"No patient is called “{pseudonym}”.", "See `tremorlens patient list`.")

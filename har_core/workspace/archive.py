@@ -22,7 +22,7 @@ import pyarrow as pa
 from har_core.errors import InputError, UnreadableFile
 from har_core.progress import Progress
 from har_core.version import __version__
-from har_core.workspace.errors import NewerFormat, WorkspaceError, storage_errors
+from har_core.workspace.errors import NewerFormat, storage_errors
 from har_core.workspace.files import PARTIAL_SUFFIX, make_private_folder, remove, replacing
 from har_core.workspace.history import KINDS, Log, parse_entry
 from har_core.workspace.patients import Patient
@@ -259,7 +259,8 @@ def _open(path: Path) -> zipfile.ZipFile:
 def _refusing_damage(path: Path) -> Iterator[None]:
     try:
         yield
-    except (InputError, WorkspaceError):
+    except InputError as error:
+        error.source = path.name
         raise
     except (OSError, *_MALFORMED) as error:
         raise UnreadableFile(

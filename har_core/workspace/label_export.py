@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from har_core.workspace.workspace import Workspace
 
 _SEGMENT = ["start_s", "end_s", "label"]
+_GROUPS = ("control", "pd", "et")
 
 
 def independent_labels(workspace: "Workspace", recording_id: str) -> pd.DataFrame:
@@ -100,7 +101,7 @@ def _write(
         "recording": f"recordings/{name}.parquet",
         "labels": f"labels/{name}.csv",
         "subject": guard_formula(patient.pseudonym),
-        "group": guard_formula(patient.group) or "other",
+        "group": patient.group if patient.group in _GROUPS else "other",
         "wrist": stored.wrist or "",
         "medication": guard_formula(stored.medication or ""),
         "simulated": str(stored.info.simulated or patient.simulated).lower(),

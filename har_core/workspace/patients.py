@@ -20,7 +20,7 @@ class Patient:
     id: str
     pseudonym: str
     group: str
-    """``pd``, ``et``, ``control``, ``other``, a study's own word, or empty."""
+    """``pd``, ``et``, ``control``, ``other`` or empty."""
     notes: str
     demo: bool
     """One of the sample patients, which a reset replaces."""

@@ -1,6 +1,5 @@
 """Study folders into a workspace. The sample patients are one."""
 
-from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -34,18 +33,17 @@ def import_entry(
     demo: bool = False,
 ) -> StoredRecording:
     """One row of a study, with its labels and doses. Everything is read before anything is stored."""
-    extra = getattr(entry, "extra", {})
+    extra = entry.extra
     recording = study.recording(entry)
     labels = study.labels(entry) if entry.labels_path else None
-    doses = read_doses(folder / extra["doses"]) if extra.get("doses") else None
+    date_order = study.options.date_order if study.options else None
+    doses = read_doses(folder / extra["doses"], date_order) if extra.get("doses") else None
     details = {
         "wrist": entry.wrist,
         "medication": entry.medication,
         "notes": extra.get("notes", ""),
         "start_time": _start_time(extra.get("start_time", ""), entry),
     }
-    if extra.get("simulated", "").casefold() in ("true", "yes", "1") and not recording.simulated:
-        recording = replace(recording, simulated=True)
     patient = workspace.patients.find(pseudonym, demo=demo) or workspace.patients.draft(
         pseudonym, group=entry.group, demo=demo
     )

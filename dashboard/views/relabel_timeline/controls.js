@@ -31,7 +31,7 @@ class Controls {
     listen(document, "keydown", (event) => this.key(event));
     listen(this.finder, "input", () => this.showChips());
     listen(this.finder, "keydown", (event) => event.key === "Enter" && !event.isComposing && this.finder.value.trim() && editor.find(".chips button").click());
-    for (const field of this.fields) listen(field, "change", () => this.readTimes());
+    for (const field of this.fields) listen(field, "change", () => this.readTimes(field));
     listen(this.fields[1], "keydown", (event) => event.key === "Enter" && editor.canvas.focus({ preventScroll: true }));
     for (const name of ["sensor", "order"]) {
       listen(editor.find(`.${name}`), "change", (event) => {
@@ -109,7 +109,7 @@ class Controls {
     editor.canvas.focus({ preventScroll: true });
   }
 
-  readTimes() {
+  readTimes(edited) {
     const { editor } = this;
     const { clock, duration } = editor.data;
     // A field that was left alone keeps its exact time, not the rounded one that it shows.
@@ -119,7 +119,8 @@ class Controls {
     this.fields.forEach((field, index) => field.setAttribute("aria-invalid", wrong[index]));
     if (times[0] < times[1] && !wrong.includes(true)) {
       editor.select(times.map((time) => clamp(time, 0, duration)));
-      editor.reveal(editor.selection);
+      // A new start is usually followed by a new end, so the old end is no reason to move the view.
+      editor.reveal(edited === this.fields[0] ? [times[0], times[0]] : editor.selection);
       return editor.tell(editor.hint());
     }
     // Never leave an older selection in force behind the times that are shown.
