@@ -240,5 +240,7 @@ def _slow(values: Floats) -> Floats:
 
 
 def _per_step(slow: Floats) -> Floats:
-    share = np.full(_SLOW_SAMPLES, 1 / _SLOW_SAMPLES, dtype=np.float32)
-    return (slow.reshape(-1, _SLOW_SAMPLES) @ share).reshape(*slow.shape[:-1], -1)
+    total = slow[..., ::_SLOW_SAMPLES].copy()
+    for offset in range(1, _SLOW_SAMPLES):
+        total += slow[..., offset::_SLOW_SAMPLES]
+    return total / np.float32(_SLOW_SAMPLES)

@@ -32,7 +32,9 @@ class Fusion:
 
     def fused(self, log_probabilities: Floats) -> Floats:
         """(classifiers, steps, classes) to logits of (steps, classes)."""
-        return np.tensordot(np.multiply(self.sharpness, self.weights, dtype=np.float32), log_probabilities, 1)
+        return np.einsum(
+            "h,hsc->sc", np.multiply(self.sharpness, self.weights, dtype=np.float32), log_probabilities
+        )
 
     def confidence(self, support: Floats) -> Floats:
         """The chance that a segment's label is right, from its mean probability."""
