@@ -7,10 +7,11 @@ from har_core.recording import Floats
 from har_core.signal.spectra import BIN_HZ
 
 GRADE_THRESHOLDS = (0.25, 1.0, 4.0)
-"""Where grades 1, 2 and 3 begin: in mm peak to peak, or in degrees without an accelerometer."""
+"""Where grades 1, 2 and 3 begin: peak to peak in mm or in degrees, whichever number is larger."""
 
 _LOBE_BINS = 3
 _FLANK_BINS = 3
+_ROUNDING_DENSITY = 1e-9
 
 
 def around(values: Floats, peak: NDArray[np.intp], reach: int) -> Floats:
@@ -26,11 +27,15 @@ def peak_frequency_hz(density: Floats, peak: NDArray[np.intp]) -> Floats:
 
 
 def peak_rms(density: Floats, peak: NDArray[np.intp]) -> Floats:
-    """RMS of the peak alone: the movement under it, judged from its flanks, is taken off."""
+    """RMS of the peak alone: the movement under it, judged from its flanks, is taken off.
+
+    NaN for a sensor that is constant, and so has measured nothing.
+    """
     near = around(density, peak, _LOBE_BINS + _FLANK_BINS)
     lobe = near[:, _FLANK_BINS:-_FLANK_BINS].mean(axis=1)
     background = np.sqrt(near[:, :_FLANK_BINS].mean(axis=1) * near[:, -_FLANK_BINS:].mean(axis=1))
-    return np.sqrt(np.maximum(lobe - background, lobe / 4) * (2 * _LOBE_BINS + 1) * BIN_HZ)
+    power = np.maximum(lobe - background, lobe / 4) * (2 * _LOBE_BINS + 1) * BIN_HZ
+    return np.where(lobe > _ROUNDING_DENSITY, np.sqrt(power), np.nan)
 
 
 def displacement_mm(acc_rms_m_s2: Floats, frequency_hz: Floats) -> Floats:
@@ -45,5 +50,5 @@ def rotation_deg(gyro_rms_deg_s: Floats, frequency_hz: Floats) -> Floats:
 
 def amplitude_grade(size_mm: ArrayLike, size_deg: ArrayLike) -> Floats:
     """0 to 3, a step for each fourfold rise; NaN without a size. It is not a clinical rating."""
-    size = np.where(np.isnan(size_mm), size_deg, size_mm)
+    size = np.fmax(size_mm, size_deg)
     return np.where(np.isnan(size), np.nan, np.digitize(size, GRADE_THRESHOLDS))

@@ -6,6 +6,7 @@ from scipy.special import expit
 
 from har_core.segments import label_at, midpoints_s, row_at
 from har_core.tremor.amplitude import amplitude_grade
+from har_core.tremor.context import weigh_evidence
 from har_core.tremor.kinds import tremor_kind
 from har_core.tremor.measures import RMS_COLUMNS, TremorMeasures
 from har_core.tremor.settings import TremorSettings
@@ -35,8 +36,9 @@ def detect_tremor(
     poor = np.zeros(len(steps), dtype=bool) if unassessable is None else row_at(unassessable, middle_s) >= 0
     sound = measured & ~poor
 
-    probability = expit(steps["tremor_score"].to_numpy(float))
-    doubtful = (activity == "brushing_teeth").to_numpy() & (probability > 0.1) & (probability < 0.999)
+    probability, doubtful = np.full(len(steps), np.nan), np.zeros(len(steps), dtype=bool)
+    odds, rhythmic = weigh_evidence(steps[sound], activity[sound])
+    probability[sound], doubtful[sound] = expit(odds), rhythmic & (odds < 0)
     tremor = np.where(sound & ~doubtful, probability >= 0.5, np.nan)
     if verdicts is not None:
         reviewed = np.append(verdicts["present"].to_numpy(float), np.nan)[row_at(verdicts, middle_s)]
@@ -56,7 +58,7 @@ def detect_tremor(
             **{name: steps[name].astype(float).where(sound) for name in RMS_COLUMNS.values()},
             "displacement_mm": peak["displacement_mm"],
             "rotation_deg": peak["rotation_deg"],
-            "probability": np.where(sound & ~doubtful, probability, np.nan),
+            "probability": np.where(doubtful, np.nan, probability),
             "kind": pd.Series(tremor_kind(steps, activity), dtype="str").where(present),
             "amplitude_grade": np.where(tremor == 0, 0, grade),
             "stability_index_hz": peak["stability_index_hz"],

@@ -10,6 +10,8 @@ from har_core.progress import Progress, silent
 from har_core.recording import Block, Floats
 from har_core.signal.spectra import FREQUENCY_HZ, band_rms
 from har_core.tremor.amplitude import displacement_mm, peak_frequency_hz, peak_rms, rotation_deg
+from har_core.tremor.features import peak_features
+from har_core.tremor.network import Detector, load_detector
 from har_core.tremor.peaks import find_peaks
 from har_core.tremor.settings import TremorSettings
 from har_core.tremor.stability import stability_index_hz
@@ -43,8 +45,14 @@ class TremorMeasures:
 
 
 def measure_tremor(
-    blocks: Sequence[Block], settings: TremorSettings, progress: Progress = silent
+    blocks: Sequence[Block],
+    settings: TremorSettings,
+    progress: Progress = silent,
+    *,
+    detector: Detector | None = None,
 ) -> TremorMeasures:
+    """Measure every step of ``blocks``. ``detector`` replaces the shipped one, for cross-validation."""
+    detector = detector or load_detector()
     steps = step_table(blocks)
     columns = {name: np.full(len(steps), np.nan, dtype=np.float32) for name in _MEASURED}
     spectra: dict[str, Floats] = {
@@ -55,7 +63,7 @@ def measure_tremor(
         own = windows.row >= 0
         rows = windows.row[own]
         progress(rows[0] / len(steps), "Measuring tremor")
-        for name, values in (_band_columns(windows, settings) | _peak_columns(windows)).items():
+        for name, values in (_band_columns(windows, settings) | _peak_columns(windows, detector)).items():
             columns[name][rows] = values[own]
         visible = windows.rate_hz[own, None] / 2 >= FREQUENCY_HZ
         for sensor, density in windows.density.items():
@@ -76,9 +84,14 @@ def _band_columns(windows: Windows, settings: TremorSettings) -> dict[str, Float
     return columns
 
 
-def _peak_columns(windows: Windows) -> dict[str, Floats]:
+def _peak_columns(windows: Windows, detector: Detector) -> dict[str, Floats]:
     peaks = find_peaks(windows)
-    steps, peak = np.arange(len(windows)), peaks.bins[:, 0]
+    tremor, rhythm = np.moveaxis(detector.scores(tuple(windows.spectra), peak_features(windows, peaks)), 2, 0)
+    # A likely tremor comes first; failing that, whichever peak is least like ordinary movement.
+    odds = tremor - np.logaddexp(0, rhythm)
+    chosen = np.where(odds.max(axis=1) > 0, odds.argmax(axis=1), np.logaddexp(tremor, rhythm).argmax(axis=1))
+    steps = np.arange(len(windows))
+    peak = peaks.bins[steps, chosen]
     clarity = np.array([values[steps, peak] for values in peaks.prominence.values()])
     clearest = clarity.argmax(axis=0)
     frequency_hz = np.choose(clearest, [peak_frequency_hz(d, peak) for d in windows.density.values()])
@@ -86,8 +99,8 @@ def _peak_columns(windows: Windows) -> dict[str, Floats]:
     columns = {
         "frequency_hz": frequency_hz,
         "stability_index_hz": np.where(windows.window_s > 0.95 * WINDOW_S, stability, np.nan),
-        "tremor_score": 8 * (clarity.max(axis=0) - 1.4),
-        "rhythm_score": np.zeros(len(windows)),
+        "tremor_score": tremor[steps, chosen],
+        "rhythm_score": rhythm[steps, chosen],
     }
     if "acc" in windows.density:
         columns["displacement_mm"] = displacement_mm(peak_rms(windows.density["acc"], peak), frequency_hz)
