@@ -24,7 +24,16 @@ class Augmentation:
     log_speed: float = 0.15
     log_vigour: float = 0.2
     device_share: float = 0.5
+    plain_share: float = 0.3
+    """Of scenes left as they were recorded."""
+    gentle_share: float = 0.4
+    """Of walking and other movement made slower and smaller."""
+    invented_share: float = 0.15
+    """Of other movement made from tasks, by running them backwards in an arbitrary posture."""
     tremor: bool = True
+
+    def plain(self) -> "Augmentation":
+        return Augmentation(0, 0, 0, 0, 0, 1, 0, 0, self.tremor)
 
 
 def worn_differently(
@@ -35,12 +44,31 @@ def worn_differently(
     # A loose strap slips around the forearm, which is x on some devices and y on others.
     turn[rng.integers(2)] += rng.normal(0, amount.roll_deg)
     rotation = Rotation.random(rng=rng) if any_posture else Rotation.from_rotvec(turn, degrees=True)
-    signal = (signal.reshape(-1, 3) @ rotation.as_matrix().astype(np.float32)).reshape(signal.shape)
+    signal = _turned(signal, rotation)
     posture = _smoothed(signal, 1.0)
     posture[:, 3:] = 0
     movement = _smoothed(signal, 0.125)
     vigour, jolts = np.exp(rng.normal(0, amount.log_vigour, 2)).tolist()
     return posture + vigour * (movement - posture + jolts * (signal - movement))
+
+
+def gentler(signal: Floats, size: float) -> Floats:
+    """Shrunk towards its posture. Healthy volunteers walk briskly, and their other movement is mostly sport
+    and chores; without this, every quiet movement would have to be one of the tasks."""
+    posture = _smoothed(signal, 6.0)
+    posture[:, 3:] = 0
+    shrunk = posture + size * (signal - posture)
+    # Averaging directions shortens gravity.
+    shrunk[:, :3] *= GRAVITY_M_S2 / (
+        np.linalg.norm(_smoothed(shrunk[:, :3], 1.0), axis=1, keepdims=True) + 0.05
+    )
+    return shrunk
+
+
+def invented(signal: Floats, rng: np.random.Generator) -> Floats:
+    """Human movement that is no longer the task that it came from."""
+    backwards = signal[::-1] * np.float32([1, 1, 1, -1, -1, -1])[: signal.shape[1]]
+    return _turned(backwards, Rotation.random(rng=rng))
 
 
 def trembling(signal: Floats, rng: np.random.Generator) -> Floats:
@@ -75,6 +103,10 @@ def recorded(signals: list[Floats], amount: Augmentation, rng: np.random.Generat
     if rng.random() >= amount.device_share / 2:
         stack = convolve1d(stack, _ANTI_ALIAS_TAPS, axis=1)
     return list(stack[:, ::2])
+
+
+def _turned(signal: Floats, rotation: Rotation) -> Floats:
+    return (signal.reshape(-1, 3) @ rotation.as_matrix().astype(np.float32)).reshape(signal.shape)
 
 
 def _smoothed(signal: Floats, length_s: float) -> Floats:

@@ -1,9 +1,12 @@
 """From each step's evidence to episodes: a hidden Markov model that knows how long activities last."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
+from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
 from har_core.activity.windows import STEP_S, Integers
 from har_core.recording import Floats
@@ -11,6 +14,17 @@ from har_core.recording import Floats
 _CHUNK_STEPS = 240
 _MARGIN_STEPS = 80
 _SHORTEST_STEPS = 3
+
+
+@dataclass(frozen=True)
+class Decoding:
+    evidence_weight: float = 0.6
+    """Below 1, because neighbouring steps see mostly the same samples."""
+    least_confidence: float = 0.35
+    """A task that is less sure than this is ``unknown``."""
+    still_g: float = 0.012
+    still_s: float = 15.0
+    """This long with no voluntary movement above ``still_g`` is rest, whatever the posture."""
 
 
 def smooth(evidence: Floats, counts: Sequence[int], duration_s: Floats) -> Floats:
@@ -77,6 +91,15 @@ def choose(posterior: Floats, counts: Sequence[int]) -> Integers:
         if beside and choice[start] not in beside:
             choice[start:stop] = beside[posterior[start:stop, beside].sum(axis=0).argmax()]
     return choice
+
+
+def long_stillness(movement_g: Floats, counts: Sequence[int], decoding: Decoding) -> NDArray[np.bool_]:
+    # A moving step between the blocks keeps stillness from adding up across a gap.
+    joints = np.cumsum(counts)
+    calm = np.insert(movement_g < decoding.still_g, joints, False)
+    width = round(decoding.still_s / STEP_S) | 1
+    lasting = maximum_filter1d(minimum_filter1d(calm, width, mode="constant"), width, mode="constant")
+    return np.delete(lasting, joints + np.arange(len(joints)))
 
 
 def usual_durations_s(label_tables: Sequence[tuple[str, pd.DataFrame]], labels: Sequence[str]) -> Floats:

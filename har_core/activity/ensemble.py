@@ -11,8 +11,8 @@ import numpy as np
 from har_core.activities import UNKNOWN, activity_order
 from har_core.activity.augmentation import Augmentation
 from har_core.activity.calibration import calibrated
-from har_core.activity.decoding import usual_durations_s
-from har_core.activity.ensemble_model import Decoding, EnsembleModel
+from har_core.activity.decoding import Decoding, usual_durations_s
+from har_core.activity.ensemble_model import EnsembleModel
 from har_core.activity.examples import Examples, make_examples
 from har_core.activity.fusion import Fusion
 from har_core.activity.learning import Learner, Learning
@@ -84,7 +84,7 @@ class EnsembleSettings:
         labels = sorted({label for _, examples in prepared for label in examples.labels}, key=activity_order)
         if len(labels) < 2:
             raise InputError(
-                f"Training needs at least 2 activities, and the labels that cover samples name {len(labels)}.",
+                f"Training needs at least 2 activities, and the labels over samples name {len(labels)}.",
                 "Label more activities. Times in label files are seconds from the first sample.",
             )
         recordings = [recording for recording, _ in prepared]

@@ -6,16 +6,16 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
-from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
-from har_core.activities import NO_TASK, REST, UNKNOWN
-from har_core.activity import features as feature_set
-from har_core.activity.decoding import choose, run_means, run_starts, smooth
+from har_core.activities import ACTIVITY_NAMES, NO_TASK, REST, UNKNOWN
+from har_core.activity import ensemble_parts
+from har_core.activity.decoding import Decoding, choose, long_stillness, run_means, run_starts, smooth
 from har_core.activity.features import Features
 from har_core.activity.fusion import Fusion
-from har_core.activity.network import WEIGHTS, Network, softmax
-from har_core.activity.recogniser import Classifiers, Recogniser, disagreement
+from har_core.activity.model_file import Arrays
+from har_core.activity.network import softmax
+from har_core.activity.personal import Personal
+from har_core.activity.recogniser import Recogniser, disagreement
 from har_core.activity.windows import RATE_HZ, STEP_S, Integers, columns, step_count
 from har_core.progress import Progress, part, silent
 from har_core.recording import Block, Floats
@@ -24,18 +24,6 @@ from har_core.signal.resampling import resample
 
 _COLUMNS = ("label", "confidence", "disagreement")
 _BATCH_S = 4 * 3600.0
-_LONGEST_WINDOW_S = 120.0
-
-
-@dataclass(frozen=True)
-class Decoding:
-    evidence_weight: float = 0.6
-    """Below 1, because neighbouring steps see mostly the same samples."""
-    least_confidence: float = 0.35
-    """A task that is less sure than this is ``unknown``."""
-    still_g: float = 0.012
-    still_s: float = 15.0
-    """This long with no voluntary movement above ``still_g`` is rest, whatever the posture."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +61,7 @@ class EnsembleModel:
     """For the accelerometer alone, and then for both sensors if the model knows them."""
     duration_s: Floats
     decoding: Decoding
+    personal: tuple[Personal, ...] = ()
 
     def predict(self, blocks: Sequence[Block], progress: Progress = silent) -> pd.DataFrame:
         """Segments that cover the blocks: start_s, end_s, label, confidence, disagreement."""
@@ -118,7 +107,11 @@ class EnsembleModel:
         """The fused logits of each step, and each window length's probabilities."""
         fusion = self.fusions[features.has_gyro]
         answers = self.recogniser.log_probabilities(features)
-        return fusion.fused(answers), self.recogniser.by_length(fusion.calibrated(answers))
+        logits = fusion.fused(answers)
+        for personal in self.personal:
+            logits = personal.corrected(self.recogniser.inputs(features), logits)
+        by_length = self.recogniser.by_length(fusion.calibrated(answers))
+        return logits, np.pad(by_length, ((0, 0), (0, 0), (0, logits.shape[1] - by_length.shape[2])))
 
     def decode(self, logits: Floats, counts: Sequence[int]) -> tuple[Integers, Floats]:
         """Each step's class, and that class's mean probability over the episode that the step is in."""
@@ -176,70 +169,31 @@ class EnsembleModel:
             by_length[:, steps], apart[steps] = lengths, disagreement(lengths)
             movement_g[steps], done = features.movement_g, steps.stop
         if REST in self.labels:
-            still = _long_stillness(movement_g, counts, self.decoding)
+            # Held arms, and activities that a user added, may be meant to be still.
+            moves = np.array([label in ACTIVITY_NAMES and label != "arms_extended" for label in self.labels])
+            still = long_stillness(movement_g, counts, self.decoding) & moves[logits.argmax(axis=1)]
             logits[still, self.labels.index(REST)] = logits[still].max(axis=1) + 4
         return Reading(blocks, counts, logits, by_length, apart, self.fusions[self._uses_gyro(blocks[0])])
 
-    def to_parts(self) -> tuple[dict[str, Any], dict[str, NDArray[Any]]]:
-        sets = [each for each in (self.recogniser.acc, self.recogniser.gyro) if each is not None]
-        config = {
-            "features_version": feature_set.VERSION,
-            "labels": list(self.labels),
-            "window_s": list(self.recogniser.window_s),
-            "any_mounting": self.recogniser.any_mounting,
-            "decoding": asdict(self.decoding),
-            "sensor_sets": [
-                {"classes": list(each.classes), "networks": len(each.networks), "fusion": asdict(fusion)}
-                for each, fusion in zip(sets, self.fusions, strict=True)
-            ],
-        }
-        arrays = {"duration_s": self.duration_s} | {
-            f"{at}.{member}.{name}": values
-            for at, each in enumerate(sets)
-            for member, network in enumerate(each.networks)
-            for name, values in {"centre": network.centre, "scale": network.scale, **network.weights}.items()
-        }
-        return config, arrays
+    def to_parts(self) -> tuple[dict[str, Any], Arrays]:
+        config, arrays = ensemble_parts.take_apart(self.recogniser, self.fusions, self.personal)
+        return config | {"decoding": asdict(self.decoding)}, arrays | {"duration_s": self.duration_s}
 
     @classmethod
-    def from_parts(
-        cls, card: dict[str, Any], config: dict[str, Any], arrays: dict[str, NDArray[Any]]
-    ) -> Self:
-        labels, window_s = tuple(config["labels"]), tuple(map(float, config["window_s"]))
-        if config["features_version"] != feature_set.VERSION or list(labels) != card["labels"]:
-            raise ValueError("labels or features")
-        sets = config["sensor_sets"]
+    def from_parts(cls, card: dict[str, Any], config: dict[str, Any], arrays: Arrays) -> Self:
+        labels, duration_s = tuple(card["labels"]), arrays["duration_s"]
+        recogniser, fusions, personal = ensemble_parts.put_together(config, arrays, len(labels))
+        if duration_s.shape != (len(labels),) or len(set(labels) - {UNKNOWN}) != len(labels):
+            raise ValueError("labels")
         return cls(
             card=card,
             labels=labels,
-            recogniser=Recogniser(
-                window_s,
-                bool(config["any_mounting"]),
-                *(_stored_classifiers(at, stored, arrays) for at, stored in enumerate(sets)),
-            ),
-            fusions=tuple(Fusion(**stored["fusion"]) for stored in sets),
-            duration_s=arrays["duration_s"],
-            decoding=Decoding(**config["decoding"]),
+            recogniser=recogniser,
+            fusions=fusions,
+            duration_s=duration_s,
+            decoding=Decoding(**{name: ensemble_parts.number(v) for name, v in config["decoding"].items()}),
+            personal=personal,
         )
-
-
-def _stored_classifiers(at: int, stored: dict[str, Any], arrays: dict[str, NDArray[Any]]) -> Classifiers:
-    def network(member: int) -> Network:
-        own = {
-            name: arrays[f"{at}.{member}.{name}"].astype(np.float32) for name in ("centre", "scale", *WEIGHTS)
-        }
-        return Network(own.pop("centre"), own.pop("scale"), own)
-
-    return Classifiers(tuple(map(network, range(stored["networks"]))), tuple(stored["classes"]))
-
-
-def _long_stillness(movement_g: Floats, counts: Sequence[int], decoding: Decoding) -> NDArray[np.bool_]:
-    # A moving step between the blocks keeps stillness from adding up across a gap.
-    joints = np.cumsum(counts)
-    calm = np.insert(movement_g < decoding.still_g, joints, False)
-    width = round(decoding.still_s / STEP_S) | 1
-    lasting = maximum_filter1d(minimum_filter1d(calm, width, mode="constant"), width, mode="constant")
-    return np.delete(lasting, joints + np.arange(len(joints)))
 
 
 def _table(parts: list[pd.DataFrame], blocks: Sequence[Block]) -> pd.DataFrame:
@@ -247,4 +201,6 @@ def _table(parts: list[pd.DataFrame], blocks: Sequence[Block]) -> pd.DataFrame:
     if without_acc or not parts:
         parts = [*parts, segment_table(without_acc, _COLUMNS)]
     table = pd.concat(parts).sort_values("start_s", ignore_index=True)
+    # Where a device changes its rate, a block's last sample can reach past the next block's first.
+    table["end_s"] = np.fmin(table["end_s"], table["start_s"].shift(-1))
     return table.astype({"label": str, "confidence": float, "disagreement": float})

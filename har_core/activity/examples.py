@@ -13,20 +13,30 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from har_core.activities import NO_TASK, REST, UNKNOWN
-from har_core.activity.augmentation import DEVICE_RATE_HZ, Augmentation, recorded, trembling, worn_differently
-from har_core.activity.features import window_features
-from har_core.activity.windows import STEP_S, Integers, columns, cut, step_labels
+from har_core.activity.augmentation import (
+    DEVICE_RATE_HZ,
+    Augmentation,
+    gentler,
+    invented,
+    recorded,
+    trembling,
+    worn_differently,
+)
+from har_core.activity.features import Features, window_features
+from har_core.activity.windows import STEP_S, Integers, columns, inside, step_labels
 from har_core.recording import Block, Floats
 from har_core.segments import union
 from har_core.signal.resampling import resample
 
 CONTEXT_S = 15.0
 _SOURCE_RATE_HZ = 120.0
-_PIECE_STEPS = (3, 100)
+_SHORTEST_STEPS, _BRISK_STEPS, _LONGEST_STEPS = 3, 20, 100
 _SCENE_STEPS = 70
-_ALONE_SHARE = 0.4
+_ALONE_SHARE = 0.6
 _STEP_SAMPLES = round(DEVICE_RATE_HZ * STEP_S)
-_STEPS_PER_ROW = 3
+_STEPS_PER_ROW = 2
+_GENTLEST = {"walking": 0.3, NO_TASK: 0.12}
+_POSTURE_BOUND = ("eating", "drinking", "writing", "typing")
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,18 +55,16 @@ class Examples:
     def has_gyro(self) -> bool:
         return self.values.shape[-1] > self.acc_count
 
+    def features(self) -> Features:
+        """Every row of the first version, then of the second."""
+        rows = self.values.reshape(-1, *self.values.shape[2:])
+        return Features(rows, self.acc_count, self.swapped, np.full(len(rows), np.nan))
+
 
 def labelled_parts(blocks: Sequence[Block], labels: pd.DataFrame) -> list[Block]:
     """The parts of blocks that have an accelerometer and lie near a label."""
     near = union(labels.assign(start_s=labels["start_s"] - CONTEXT_S, end_s=labels["end_s"] + CONTEXT_S))
-    spans = near[["start_s", "end_s"]].to_numpy(float)
-    parts = []
-    for block in blocks:
-        if block.acc is None:
-            continue
-        edges = np.clip(np.round((spans - block.start_s) * block.rate_hz), 0, len(block)).astype(int)
-        parts += [cut(block, first, stop) for first, stop in edges[edges[:, 1] - edges[:, 0] >= 2].tolist()]
-    return parts
+    return [part for block in blocks if block.acc is not None for part in inside(block, near)]
 
 
 def make_examples(
@@ -74,12 +82,12 @@ def make_examples(
     if not source.steps_of:
         return None
     scenes, scene_labels = [], []
-    for signal, step_names in source.scenes(rows * _STEPS_PER_ROW, augmentation, rng):
+    for signal, step_names, amount in source.scenes(rows * _STEPS_PER_ROW, augmentation, rng):
         resting = any_mounting and bool((step_names == REST).all()) and rng.random() < 0.5
-        versions = [worn_differently(signal, augmentation, rng, any_posture=resting)]
-        if augmentation.tremor:
+        versions = [worn_differently(signal, amount, rng, any_posture=resting)]
+        if amount.tremor:
             versions.append(trembling(versions[0], rng))
-        scenes.append(recorded(versions, augmentation, rng))
+        scenes.append(recorded(versions, amount, rng))
         scene_labels.append(step_names)
     names = np.concatenate(scene_labels)
     wanted = np.flatnonzero(pd.notna(names))
@@ -109,30 +117,49 @@ class _Source:
 
     def scenes(
         self, steps: int, augmentation: Augmentation, rng: np.random.Generator
-    ) -> Iterator[tuple[Floats, NDArray[Any]]]:
+    ) -> Iterator[tuple[Floats, NDArray[Any], Augmentation]]:
         """Signals and the labels of their steps, until every activity has had its share of ``steps``."""
         names = list(self.steps_of)
         owed = np.sqrt([len(self.steps_of[name]) * (2 if name == NO_TASK else 1) for name in names])
         owed *= steps / owed.sum()
         while (owed > 0).any():
-            alone, one_activity = rng.random() < _ALONE_SHARE, rng.random() < 0.5
-            speed = float(np.exp(rng.normal(0, augmentation.log_speed)))
+            alone, one_activity, brisk = rng.random(3) < (_ALONE_SHARE, 0.4, 0.4)
+            amount = augmentation.plain() if rng.random() < augmentation.plain_share else augmentation
+            speed = float(np.exp(rng.normal(0, amount.log_speed)))
             pieces: list[tuple[Floats, NDArray[Any]]] = []
             while not pieces or (not alone and sum(len(piece[1]) for piece in pieces) < _SCENE_STEPS):
                 if not (pieces and one_activity):
                     chances = np.maximum(owed, 1e-3)
                     chosen = rng.choice(len(names), p=chances / chances.sum())
-                pieces.append(self._piece(names[chosen], speed, rng))
+                longest = _LONGEST_STEPS if alone or not brisk else _BRISK_STEPS
+                pieces.append(self._varied_piece(names[chosen], speed, longest, amount, rng))
                 owed[chosen] -= len(pieces[-1][1])
-            yield _spliced([piece[0] for piece in pieces]), np.concatenate([piece[1] for piece in pieces])
+            signals, labels = zip(*pieces, strict=True)
+            yield _spliced(signals), np.concatenate(labels), amount
 
-    def _piece(self, name: str, speed: float, rng: np.random.Generator) -> tuple[Floats, NDArray[Any]]:
+    def _varied_piece(
+        self, name: str, speed: float, longest: int, amount: Augmentation, rng: np.random.Generator
+    ) -> tuple[Floats, NDArray[Any]]:
+        tasks = [label for label in self.steps_of if label in _POSTURE_BOUND]
+        if name == NO_TASK and tasks and rng.random() < amount.invented_share:
+            signal, labels = self._piece(tasks[rng.integers(len(tasks))], speed, longest, rng)
+            return invented(signal, rng), np.full(len(labels), NO_TASK, dtype=object)
+        if name in _GENTLEST and rng.random() < amount.gentle_share:
+            signal, labels = self._piece(name, speed * rng.uniform(0.7, 1), longest, rng)
+            if np.isin(labels, list(_GENTLEST)).all():
+                signal = gentler(signal, _GENTLEST[name] ** rng.uniform(0.3, 1))
+            return signal, labels
+        return self._piece(name, speed, longest, rng)
+
+    def _piece(
+        self, name: str, speed: float, longest: int, rng: np.random.Generator
+    ) -> tuple[Floats, NDArray[Any]]:
         at, centre = self.steps_of[name][rng.integers(len(self.steps_of[name]))]
         if at not in self._dense:
             self._dense[at] = columns(resample(self._parts[at], _SOURCE_RATE_HZ), self._with_gyro)
         dense, labels = self._dense[at], self._labels[at]
         # Even in the square root: short pieces are common, and long ones still hold most of the time.
-        length = rng.uniform(*np.sqrt(_PIECE_STEPS)) ** 2
+        length = rng.uniform(*np.sqrt([_SHORTEST_STEPS, longest])) ** 2
         steps = max(1, int(min(length, len(labels) / speed)))
         first = np.clip(centre + 0.5 - rng.random() * steps * speed, 0, max(0, len(labels) - steps * speed))
         position = first + np.arange(steps * _STEP_SAMPLES) * (speed / _STEP_SAMPLES)
@@ -141,7 +168,7 @@ class _Source:
         return signal, labels.take(position[_STEP_SAMPLES // 2 :: _STEP_SAMPLES].astype(int), mode="clip")
 
 
-def _spliced(pieces: list[Floats]) -> Floats:
+def _spliced(pieces: Sequence[Floats]) -> Floats:
     """End to end, with each jump eased out over the step on either side of it."""
     signal = np.concatenate(pieces)
     ease = (np.linspace(0, 1, _STEP_SAMPLES, dtype=np.float32) ** 2 / 2)[:, None]

@@ -16,7 +16,8 @@ from har_core.activity.windows import RATE_HZ, STEP_SAMPLES, Integers, Windows
 from har_core.recording import GRAVITY_M_S2, Floats
 
 VERSION = 1
-"""Stored models depend on every number here: a change needs a new version, with this one kept."""
+"""Stored models depend on every number here: after a release, a change needs a new version, and the code
+of this one must stay so that its models still open."""
 
 # Below these, in g and rad/s, devices differ more than people do.
 _ACC_NOISE = 0.004

@@ -16,6 +16,7 @@ from har_core.recording import Floats
 _BATCH_ROWS = 256
 _SCALING_ROWS = 4000
 _WINDOW_LOSS_SHARE = 0.3
+_LEVELS = 25
 
 
 @dataclass(frozen=True)
@@ -26,8 +27,9 @@ class Learning:
     decay: float = 0.1
     dropout: float = 0.2
     input_dropout: float = 0.1
-    label_smoothing: float = 0.03
-    no_task_weight: float = 4.0
+    label_smoothing: float = 0.01
+    balance: float = 0.5
+    no_task_weight: float = 1.5
     """How many activities' worth of examples ``no_task`` gets, as it stands for all other movement."""
     absent_penalty: float = 2.0
     """Taken off the logits of activities that an example's study lacks, so that knowing it pays less."""
@@ -52,7 +54,6 @@ class Learner:
         self._learning, self._rng = learning, rng
         features = examples[0].values.shape[-1] if with_gyro else examples[0].acc_count
         self._swapped = examples[0].swapped[:features] if swap_axes else None
-        self._values = np.concatenate([each.values[..., :features] for each in examples], axis=1)
         self._owner = np.repeat(np.arange(len(examples)), [len(each.labels) for each in examples])
         self._study = pd.factorize(np.array(studies))[0][self._owner]
         self._truth = pd.Index(labels).get_indexer(np.concatenate([each.labels for each in examples]))
@@ -61,11 +62,22 @@ class Learner:
         present = np.zeros((self._study.max() + 1, len(labels)), dtype=bool)
         present[self._study, self._truth] = True
         self._offsets = np.where(present, 0, -learning.absent_penalty).astype(np.float32)
-        sample = self._values[0, rng.integers(len(self._truth), size=_SCALING_ROWS)].astype(np.float32)
+        stride = 1 + len(self._truth) // _SCALING_ROWS
+        sample = np.concatenate(
+            [each.values[0, ::stride, :, :features] for each in examples], dtype=np.float32
+        )
         if self._swapped is not None:
             # Scaling x and y alike lets them be exchanged after standardising.
             sample = np.concatenate([sample, sample[..., self._swapped]])
         self._network = Network.untrained(sample, len(labels), learning.width, rng)
+        # Bytes are precise enough, and far quicker to fetch at random.
+        self._values = np.concatenate(
+            [
+                np.rint(self._network.standardised(each.values[..., :features]) * _LEVELS).astype(np.int8)
+                for each in examples
+            ],
+            axis=1,
+        )
         weights = self._network.weights
         self._momentum = {name: np.zeros_like(values) for name, values in weights.items()}
         self._energy = {name: np.zeros_like(values) for name, values in weights.items()}
@@ -89,28 +101,31 @@ class Learner:
             (count, _BATCH_ROWS // versions),
             p=self._chances(np.array(allowed)[self._owner]),
         )
-        input_masks = _Dropout((lengths, features), learning.input_dropout, versions, rng)
-        hidden_masks = _Dropout((lengths, learning.width), learning.dropout, versions, rng)
+        input_masks = _Dropout(
+            (lengths, features), learning.input_dropout, batches.shape[1], 1 / _LEVELS, rng
+        )
+        hidden_masks = _Dropout((lengths, learning.width), learning.dropout, batches.shape[1], 1, rng)
         for at, rows in enumerate(batches):
             if at % 100 == 0:
                 progress(at / count, "Learning")
-            inputs = self._network.standardised(self._values.take(rows, axis=1))
+            stored = self._values.take(rows, axis=1)
             if self._swapped is not None:
-                half = inputs[:, : len(rows) // 2]
+                half = stored[:, : len(rows) // 2]
                 half[:] = half.take(self._swapped, axis=-1)
-            inputs = inputs.reshape(-1, lengths, features)
+            inputs = stored.astype(np.float32)
             inputs *= input_masks.draw()
-            kept = hidden_masks.draw()
+            inputs = inputs.reshape(-1, lengths, features)
+            kept = np.concatenate([hidden_masks.draw()] * versions)
             done = self._network.forward(inputs, kept)
             self._update(self._network.gradients(done, self._slope(done.logits, rows), kept))
 
     def _chances(self, allowed: Floats) -> Floats:
-        """Each activity is drawn equally often, and about equally from each study that has it."""
+        """Studies are drawn by how many activities they hold, and activities as ``_Source`` made them."""
         counts = np.zeros(self._offsets.shape)
         np.add.at(counts, (self._study[allowed], self._truth[allowed]), 1)
-        share = counts**0.25 / np.maximum((counts**0.25).sum(axis=0), 1)
-        share *= np.sqrt((counts > 0).sum(axis=0))
+        share = counts**self._learning.balance
         share *= [self._learning.no_task_weight if label == NO_TASK else 1 for label in self._labels]
+        share *= ((counts > 0).sum(axis=1) / np.maximum(share.sum(axis=1), 1))[:, None]
         chances = (share / np.maximum(counts, 1))[self._study, self._truth] * allowed
         return chances / chances.sum()
 
@@ -148,11 +163,12 @@ class Learner:
 class _Dropout:
     """Masks cut from one random table: drawing fresh ones would take longer than the update."""
 
-    def __init__(self, shape: tuple[int, int], share: float, versions: int, rng: np.random.Generator) -> None:
-        self._rng, self._versions = rng, versions
-        self._table = ((rng.random((8 * _BATCH_ROWS, *shape)) >= share) / (1 - share)).astype(np.float32)
+    def __init__(
+        self, shape: tuple[int, int], share: float, rows: int, scale: float, rng: np.random.Generator
+    ) -> None:
+        self._rng, self._rows = rng, rows
+        self._table = (rng.random((4 * rows, *shape)) >= share) * np.float32(scale / (1 - share))
 
     def draw(self) -> Floats:
-        rows = _BATCH_ROWS // self._versions
-        first = self._rng.integers(len(self._table) - rows)
-        return np.concatenate([self._table[first : first + rows]] * self._versions)
+        first = self._rng.integers(len(self._table) - self._rows)
+        return self._table[first : first + self._rows]

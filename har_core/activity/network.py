@@ -47,7 +47,6 @@ class Network:
             {name: values.shape for name, values in self.weights.items()} != expected
             or not self.centre.shape == self.scale.shape == (lengths, features)
             or not (self.scale > 0).all()
-            or not all(np.isfinite(values).all() for values in (self.centre, *self.weights.values()))
         ):
             raise ValueError("network")
 

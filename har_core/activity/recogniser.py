@@ -73,6 +73,11 @@ class Recogniser:
             answers.append(both)
         return np.log(np.concatenate(answers) + 1e-7)
 
+    def inputs(self, features: Features) -> Floats:
+        """The accelerometer's features of all window lengths, standardised: one row a step."""
+        values = features.values[..., : features.acc_count]
+        return self.acc.networks[0].standardised(values).reshape(len(values), -1)
+
     def by_length(self, calibrated: Floats) -> Floats:
         """Every classifier's probabilities to (window lengths, steps, classes)."""
         return calibrated.reshape(-1, len(self.window_s) + 1, *calibrated.shape[1:]).mean(axis=0)[:-1]

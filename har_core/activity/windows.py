@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from har_core.recording import Block, Floats
-from har_core.segments import label_at
+from har_core.segments import label_at, segment_table, subtract
 
 RATE_HZ = 20.0
 """The slowest rate in use. Anything faster would let a model tell devices apart."""
@@ -29,6 +29,18 @@ def cut(block: Block, first: int, stop: int) -> Block:
     """The samples from ``first`` up to ``stop``."""
     samples = {sensor: getattr(block, sensor)[first:stop] for sensor in block.sensors}
     return Block(block.start_s + first / block.rate_hz, block.rate_hz, **samples)
+
+
+def inside(block: Block, spans: pd.DataFrame) -> list[Block]:
+    """The parts of a block within a segment table's spans."""
+    times = spans[["start_s", "end_s"]].to_numpy(float)
+    edges = np.clip(np.round((times - block.start_s) * block.rate_hz), 0, len(block)).astype(int)
+    return [cut(block, first, stop) for first, stop in edges[edges[:, 1] - edges[:, 0] >= 2].tolist()]
+
+
+def outside(blocks: Sequence[Block], spans: pd.DataFrame) -> list[Block]:
+    kept = subtract(segment_table([(-np.inf, np.inf)], ()), spans)
+    return [part for block in blocks for part in inside(block, kept)]
 
 
 def step_count(samples: int) -> int:

@@ -1,0 +1,63 @@
+"""A correction learned from one person's labels, which fades out for movement unlike theirs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from har_core.activity.network import softmax
+from har_core.activity.windows import Integers
+from har_core.recording import Floats
+
+_LANDMARKS = 400
+_WIDTH = 0.5
+"""The mean squared difference of standardised features at which likeness falls to 1/e."""
+_PENALTY = 1e-5
+_LEAST_PROBABILITY = 1e-3
+"""Where a new activity starts from, and the most that the model can have ruled out an old one."""
+
+
+@dataclass(frozen=True, eq=False)
+class Personal:
+    """Kernel logistic regression on top of a model's logits. It may add classes after the model's own."""
+
+    landmarks: Floats
+    """(landmarks, features)"""
+    votes: Floats
+    """(landmarks, classes)"""
+
+    def corrected(self, inputs: Floats, logits: Floats) -> Floats:
+        return _start(logits, self.votes.shape[1]) + _likeness(inputs, self.landmarks) @ self.votes
+
+
+def fit_personal(
+    inputs: Floats, logits: Floats, truth: Integers, classes: int, rng: np.random.Generator
+) -> Personal:
+    """``inputs`` are standardised features, and ``logits`` what the model made of them."""
+    from scipy.optimize import minimize
+
+    share = 1 / np.sqrt(np.bincount(truth)[truth])
+    share /= share.sum()
+    landmarks = inputs[rng.choice(len(inputs), min(_LANDMARKS, len(inputs)), replace=False, p=share)]
+    sizes, directions = np.linalg.eigh(_likeness(landmarks, landmarks).astype(np.float64))
+    basis = (directions / np.sqrt(np.maximum(sizes, 0) + 1e-2)).astype(np.float32)
+    terms, start, rows = _likeness(inputs, landmarks) @ basis, _start(logits, classes), np.arange(len(truth))
+
+    def loss(flat: Floats) -> tuple[float, Floats]:
+        answer = softmax(start + terms @ flat.reshape(-1, classes).astype(np.float32))
+        value = _PENALTY * (flat**2).sum() - (share * np.log(answer[rows, truth])).sum()
+        answer[rows, truth] -= 1
+        return value, (terms.T @ (answer * share[:, None].astype(np.float32))).ravel() + 2 * _PENALTY * flat
+
+    found = minimize(
+        loss, np.zeros(len(basis) * classes), jac=True, method="L-BFGS-B", options={"maxiter": 60}
+    )
+    return Personal(landmarks, basis @ found.x.reshape(-1, classes).astype(np.float32))
+
+
+def _start(logits: Floats, classes: int) -> Floats:
+    return np.log(np.pad(softmax(logits), ((0, 0), (0, classes - logits.shape[1]))) + _LEAST_PROBABILITY)
+
+
+def _likeness(inputs: Floats, landmarks: Floats) -> Floats:
+    squared = (inputs**2).sum(axis=1)[:, None] + (landmarks**2).sum(axis=1) - 2 * inputs @ landmarks.T
+    return np.exp(np.maximum(squared, 0) / np.float32(-_WIDTH * inputs.shape[1]))
