@@ -20,7 +20,8 @@ def write_toy_study(
         for at, label in enumerate(labels):
             axis, frequency_hz = MOVES.get(label, (2, 1.0))
             during = time_s // 30 == at
-            wave = random.uniform(0.9, 1.1) * np.sin(2 * np.pi * frequency_hz * time_s[during])
+            size = 1 + 0.3 * np.sin(time_s[during] / 5 + random.uniform(0, 6))
+            wave = size * np.sin(2 * np.pi * frequency_hz * time_s[during])
             values[during, axis] += -9.81 if label == "cutting" else 9.81
             values[during, (axis + 1) % 3] += 2 * wave
             values[during, 3 + axis] += wave

@@ -140,7 +140,9 @@ def _actions(jobs: Jobs, stored: StoredModel | None, card: dict[str, Any], *, bu
         forms.test_dialog(jobs, stored, card["name"])
     path = models.path(stored) if stored else DEFAULT_MODEL_PATH
     file_name = (re.sub(r"\W+", "-", card["name"]).strip("-")[:60] or "model") + SUFFIX
-    st.download_button("Download", path.read_bytes, file_name, on_click="ignore", icon=":material/download:")
+    st.download_button(
+        "Download the model", path.read_bytes, file_name, on_click="ignore", icon=":material/download:"
+    )
     if stored and st.button("Delete", icon=":material/delete:", disabled=busy):
         forms.delete_dialog(jobs, stored, in_use=in_use)
 

@@ -1,17 +1,17 @@
 """The Models page's dialogs: train, test, add and delete."""
 
-import tempfile
 from pathlib import Path
 
 import streamlit as st
 
 from dashboard.session import workspace
+from dashboard.uploads import discard, saved_paths
 from dashboard.views.models_jobs import Jobs, Request
 from dashboard.widgets import errors_shown, plain
 from har_core.activity.methods import METHODS, method_title
 from har_core.activity.model_file import load_model
 from har_core.bundle import SAMPLES_DIR
-from har_core.errors import InputError, InvalidModel
+from har_core.errors import InputError
 from har_core.evaluation.splits import THESIS_FOLDS
 from har_core.readers.study import read_study
 from har_core.workspace import StoredModel
@@ -78,13 +78,11 @@ def add_dialog() -> None:
     upload = st.file_uploader("A model file (.tlmodel) made by TremorLens", max_upload_size=1024)
     if upload is None:
         return
-    with errors_shown(), tempfile.TemporaryDirectory() as scratch:
-        path = Path(scratch) / "model"
-        path.write_bytes(upload.getvalue())
+    with errors_shown():
         try:
-            model = load_model(path)
-        except InvalidModel as error:
-            raise InvalidModel(error.cause, error.remedy, upload.name) from error
+            model = load_model(saved_paths([upload], "model")[0])
+        finally:
+            discard("model")
         st.session_state[SHOWN] = workspace().models.add(model).id
         st.rerun()
 

@@ -10,10 +10,11 @@ import numpy as np
 
 from har_core.activities import UNKNOWN
 from har_core.activity.model import LabelledRecording
-from har_core.errors import InputError
+from har_core.errors import InputError, RecordingTooShort, SampleRateTooLow
 from har_core.progress import Progress, part, silent
 from har_core.readers.study import Study, read_study
-from har_core.recording import Recording
+from har_core.recording import Block, Recording
+from har_core.signal.quality import assess_quality, usable_blocks
 from har_core.signal.resampling import uniform_blocks
 
 _FINGERPRINT_SAMPLES = 2000
@@ -50,21 +51,20 @@ def load_study(
         labels = labels.loc[labels["label"] != UNKNOWN, ["start_s", "end_s", "label"]].reset_index(drop=True)
         if labels.empty:
             continue
-        recording, extra = study.recording(entry), getattr(entry, "extra", {})
+        recording = study.recording(entry)
         recordings.append(
             StudyRecording(
                 study=study.name,
                 subject=entry.subject,
                 group=entry.group,
-                blocks=uniform_blocks(recording),
+                blocks=_blocks(recording),
                 labels=labels,
                 name=entry.recording_path.stem,
                 wrist=entry.wrist,
                 fingerprint=_fingerprint(recording),
-                simulated=getattr(recording, "simulated", False)
-                or extra.get("simulated", "").casefold() in ("true", "yes", "1"),
-                credit=extra.get("credit", ""),
-                licence=extra.get("licence", ""),
+                simulated=recording.simulated,
+                credit=entry.extra.get("credit", ""),
+                licence=entry.extra.get("licence", ""),
             )
         )
     if not recordings:
@@ -120,6 +120,21 @@ def subject_code(subject: str) -> str:
 
 def is_simulated(recording: LabelledRecording) -> bool:
     return isinstance(recording, StudyRecording) and recording.simulated
+
+
+def _blocks(recording: Recording) -> list[Block]:
+    """What an analysis would use: without non-wear, filled-in samples or a dead sensor."""
+    if recording.acc is not None and not recording.has_gravity:
+        raise InputError(
+            "Gravity has been removed from its acceleration, and activities are recognised with it.",
+            "Export the raw acceleration, or take the recording out of the study.",
+            recording.name,
+        )
+    try:
+        return usable_blocks(recording, assess_quality(recording))
+    except (RecordingTooShort, SampleRateTooLow):
+        # Too little to measure tremor in can still show an activity.
+        return uniform_blocks(recording)
 
 
 def _fingerprint(recording: Recording) -> str:

@@ -1,7 +1,7 @@
 """What a model said of one test recording, beside the truth."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +10,7 @@ import pandas as pd
 from har_core.activities import UNKNOWN
 from har_core.activity.model import ActivityModel, LabelledRecording
 from har_core.activity.training_data import is_simulated
+from har_core.activity.windows import cut
 from har_core.evaluation.scores import Scores, align, score_labels
 from har_core.recording import Block
 from har_core.segments import intersect, segment_table
@@ -115,8 +116,7 @@ def _longest_label(
             min(max(round((t - block.start_s) * block.rate_hz), 0), len(block)) for t in (start_s, end_s)
         )
         if stop - first >= 2:
-            samples = {sensor: getattr(block, sensor)[first:stop] for sensor in block.sensors}
-            cuts.append(replace(block, start_s=block.start_s + first / block.rate_hz, **samples))
+            cuts.append(cut(block, first, stop))
     segments = model.predict(cuts)
     if segments.empty:
         return UNKNOWN, 0.0

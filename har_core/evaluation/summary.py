@@ -6,11 +6,12 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from har_core.activities import activity_order, display_name
+from har_core.activities import UNKNOWN, activity_order, display_name
 from har_core.errors import InputError
 from har_core.evaluation.calibration import calibration
 from har_core.evaluation.episodes import count_episodes, episode_scores
 from har_core.evaluation.outcomes import Outcome, score_pieces
+from har_core.evaluation.scores import Scores
 from har_core.evaluation.statistics import macro_f1_interval
 from har_core.evaluation.window_lengths import compare_lengths
 
@@ -45,7 +46,7 @@ def summarize(
         "unit": "trial" if per_trial else "second",
         "people": len(people),
         "simulated": any(outcome.simulated for outcome in outcomes),
-        "notes": [*notes, *_unlearned_note(outcomes)],
+        "notes": [*notes, *_unlearned_note(outcomes), *_declined_note(scores)],
         "scores": scores.to_dict(),
         "macro_f1_interval": macro_f1_interval(
             [own for group in people.values() if (own := score_pieces(_pieces(group)))]
@@ -105,3 +106,8 @@ def _unlearned_note(outcomes: Sequence[Outcome]) -> list[str]:
     names = ", ".join(map(display_name, unlearned))
     note = f"Tested where it was never learned: {names}. Scores on shared activities leave that time out."
     return [note] if unlearned else []
+
+
+def _declined_note(scores: Scores) -> list[str]:
+    note = "The model labelled nothing. These recordings may lack a sensor that it needs."
+    return [note] if set(scores.confusion.columns[scores.confusion.sum() > 0]) == {UNKNOWN} else []

@@ -1,5 +1,6 @@
 from dataclasses import dataclass, field, replace
 
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -118,6 +119,14 @@ def test_doubt_about_who_was_seen_is_stated(toy, tmp_path):
 def test_a_study_given_twice_is_refused(toy):
     with pytest.raises(InputError, match="one person would count as two"):
         load_studies([toy, toy])
+
+
+def test_values_that_a_device_filled_in_are_not_learned_from(tmp_path):
+    study = write_toy_study(tmp_path / "toy", 1)
+    table = pd.read_parquet(study / "p0.parquet")
+    table.iloc[1000:, 1:] = table.iloc[1000, 1:].to_numpy()
+    table.to_parquet(study / "p0.parquet")
+    assert sum(block.duration_s for block in load_study(study)[0].blocks) == pytest.approx(40, abs=2)
 
 
 def test_trials_are_cut_without_stubs_or_unrecorded_time(toy):

@@ -5,8 +5,9 @@ from scipy import stats
 
 from har_core.activity.thesis.features import THESIS_FEATURES, window_features
 from har_core.activity.thesis.screening import outlying
-from har_core.activity.thesis.windows import voluntary_stretch, window_starts
+from har_core.activity.thesis.windows import Stretch, running_features, voluntary_stretch, window_starts
 from har_core.recording import Block
+from har_core.segments import segment_table
 
 TIME_S = np.arange(300) / 30
 
@@ -56,6 +57,14 @@ def test_a_last_window_reaches_the_end_and_a_short_trial_is_one_window():
     assert window_starts(360, 5, to_the_end=True)[0].tolist() == [0, 90, 180, 210]
     starts, size = window_starts(100, 20)
     assert (starts.tolist(), size) == ([0], 100)
+
+
+def test_a_window_across_trials_takes_its_majority_label():
+    trials = segment_table([(0, 3, "a"), (3, 7, "b"), (7, 10, "a"), (10, 16, "b"), (30, 34, "c")])
+    stretch = Stretch(0, 40, np.arange(1200.0)[:, None] / 30)
+    first_s, trial = running_features([stretch], trials, 10, ("minimum",))
+    assert first_s[:, 0].tolist() == [0, 6, 30]
+    assert trials["label"][trial].tolist() == ["a", "b", "c"]
 
 
 def test_tremor_is_filtered_out_at_30_hz():

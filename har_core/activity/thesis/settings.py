@@ -48,6 +48,8 @@ class ThesisSettings:
       which mix people.
     - A second set of classifiers serves recordings without a gyroscope. Studies with only a gyroscope
       use that alone.
+    - The thesis trains continuous mode on separately recorded trials. Where a study's trials touch,
+      training windows run across them and take their majority label, as its test windows do (4.5.2.1.1).
     - Continuous mode merges cutting into eating before training. It learns ``no_task`` from that label,
       or from unlabelled time where no recording has the label.
     - The thesis merges short segments only after its networks, and gives no thresholds. Continuous mode

@@ -15,7 +15,7 @@ from har_core.activity.thesis.screening import outlying
 from har_core.activity.thesis.settings import ThesisSettings
 from har_core.activity.thesis.tuning import fit_classifier
 from har_core.activity.thesis.voting import Codes
-from har_core.activity.thesis.windows import long_enough, trial_features, voluntary_stretch
+from har_core.activity.thesis.windows import long_enough, running_features, trial_features, voluntary_stretch
 from har_core.errors import InputError
 from har_core.progress import Progress, part
 from har_core.recording import Floats
@@ -85,7 +85,11 @@ def _trials(settings: ThesisSettings, recordings: Sequence[LabelledRecording]) -
             recorded = segment_table((block.start_s, block.end_s, NO_TASK) for block in recording.blocks)
             between = subtract(recorded, labelled).assign(unlabelled=True)
             spans.append(between[between["end_s"] - between["start_s"] >= _LEAST_UNLABELLED_S])
-        tables.append(pd.concat(spans).assign(recording=number, study=recording.study, who=recording.subject))
+        tables.append(
+            pd.concat(spans)
+            .sort_values("start_s")
+            .assign(recording=number, study=recording.study, who=recording.subject)
+        )
     trials = pd.concat(tables, ignore_index=True)
     trials = trials[(trials["label"] != UNKNOWN) & (trials["end_s"] > trials["start_s"])]
     return trials.assign(
@@ -122,13 +126,15 @@ def _tables(
 def _windows(
     settings: ThesisSettings, recording: LabelledRecording, trials: pd.DataFrame, sensors: tuple[str, ...]
 ) -> Windows:
-    key = sensors, settings.features, trials[["start_s", "end_s"]].to_numpy(float).tobytes()
+    spans = tuple(trials[["start_s", "end_s", "label"]].itertuples(index=False, name=None))
+    key = sensors, settings.features, settings.mode, spans
+    measure = running_features if settings.mode == "continuous" else trial_features
     known = _FEATURES.setdefault(recording, {}).setdefault(key, {})
     if missing := [window_s for window_s in settings.window_s if window_s not in known]:
         blocks = [block for block in recording.blocks if set(sensors) <= set(block.sensors)]
         stretches = [voluntary_stretch(block, sensors) for block in blocks if long_enough(block)]
         for window_s in missing:
-            known[window_s] = trial_features(stretches, trials, window_s, settings.features)
+            known[window_s] = measure(stretches, trials, window_s, settings.features)
     return {window_s: known[window_s] for window_s in settings.window_s}
 
 

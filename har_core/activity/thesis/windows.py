@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from har_core.activity.thesis.features import window_features
 from har_core.recording import Block, Floats
+from har_core.segments import row_at, union
 from har_core.signal.filters import voluntary
 from har_core.signal.resampling import resample
 
@@ -64,18 +65,44 @@ def trial_features(
 ) -> tuple[Floats, NDArray[np.intp]]:
     """The features of every window that lies in a trial, and the position of that trial."""
     rows, owners = [], []
-    for trial, values in _trial_samples(stretches, trials):
+    for trial, _, values in _trial_samples(stretches, trials):
         starts, size = window_starts(len(values), window_s)
         rows.append(features_at(values, starts, size, names))
         owners.append(np.full(len(starts), trial))
+    return _joined(rows, owners)
+
+
+def running_features(
+    stretches: Sequence[Stretch], trials: pd.DataFrame, window_s: float, names: tuple[str, ...]
+) -> tuple[Floats, NDArray[np.intp]]:
+    """The same for windows that run through touching trials. Each goes to a trial of its majority label."""
+    rows, owners = [], []
+    codes = pd.factorize(trials["label"])[0]
+    for _, start_s, values in _trial_samples(stretches, union(trials)):
+        starts, size = window_starts(len(values), window_s)
+        rows.append(features_at(values, starts, size, names))
+        trial = row_at(trials, start_s + np.arange(len(values)) / RATE_HZ)
+        label = np.where(trial >= 0, codes[trial], -1)
+        most, owner = np.zeros((2, len(starts)), np.intp)
+        for code in np.unique(label[label >= 0]):
+            samples = np.flatnonzero(label == code)
+            first, stop = np.searchsorted(samples, [starts, starts + size])
+            wins = stop - first > most
+            most[wins], owner[wins] = (stop - first)[wins], trial[samples[first[wins]]]
+        owners.append(owner)
+    return _joined(rows, owners)
+
+
+def _joined(rows: list[Floats], owners: list[NDArray[np.intp]]) -> tuple[Floats, NDArray[np.intp]]:
     if not rows:
         return np.empty((0, 0), np.float32), np.empty(0, np.intp)
     return np.concatenate(rows), np.concatenate(owners)
 
 
-def _trial_samples(stretches: Sequence[Stretch], trials: pd.DataFrame) -> Iterator[tuple[int, Floats]]:
+def _trial_samples(stretches: Sequence[Stretch], trials: pd.DataFrame) -> Iterator[tuple[int, float, Floats]]:
     spans = trials[["start_s", "end_s"]].to_numpy(float)
     for stretch in stretches:
         edges = np.clip(np.round((spans - stretch.start_s) * RATE_HZ), 0, len(stretch.values)).astype(int)
         for trial in np.flatnonzero(edges[:, 1] - edges[:, 0] >= MIN_SAMPLES).tolist():
-            yield trial, stretch.values[edges[trial, 0] : edges[trial, 1]]
+            first, stop = edges[trial]
+            yield trial, stretch.start_s + first / RATE_HZ, stretch.values[first:stop]
