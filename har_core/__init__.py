@@ -12,12 +12,13 @@ from har_core.version import __version__
 if TYPE_CHECKING:
     from har_core.activity.model_file import load_model
     from har_core.analysis import Analysis, analyze
-    from har_core.readers import read_labels, read_recording
+    from har_core.readers import ReadOptions, read_labels, read_recording
     from har_core.recording import Recording
 
 __all__ = [
     "Analysis",
     "InputError",
+    "ReadOptions",
     "Recording",
     "TremorLensError",
     "__version__",
@@ -30,6 +31,7 @@ __all__ = [
 # Imported on first use, so that `tremorlens --help` does not wait for pandas and scipy.
 _HOMES = {
     "Analysis": "analysis",
+    "ReadOptions": "readers",
     "Recording": "recording",
     "analyze": "analysis",
     "load_model": "activity.model_file",
