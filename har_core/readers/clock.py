@@ -24,19 +24,25 @@ def repair_clock(stream: Stream) -> Stream:
         stream = _take(stream, np.isfinite(stream.time_s))
     if len(stream.time_s) < 2:
         raise RecordingTooShort("It has fewer than two readable samples.", "Export the whole recording.")
+    stream = _without_far_ends(stream)
     if stream.wall_clock:
         stream = _undo_daylight_saving(stream)
     if (stream.time_s[1:] < stream.time_s[:-1]).any():
         stream = _in_order(_join_restarts(_unwrap(stream)))
     if (stream.time_s[1:] == stream.time_s[:-1]).any():
         stream = _separate_ties(stream)
+        # Stamps a rounding error apart leave no room to spread into.
+        rising = np.r_[True, stream.time_s[1:] > np.maximum.accumulate(stream.time_s)[:-1]]
+        stream = stream if rising.all() else _take(stream, rising)
     return stream
 
 
 def typical_step(time: Floats) -> float:
     """The usual step between samples, also where many share a stamp. NaN if time stands still."""
     head = time[:200_000]
-    steps = np.abs(np.diff(head[np.isfinite(head)]))
+    head = head[np.isfinite(head)]
+    shuffled = (head[1:] < head[:-1]).sum() > len(head) / 4
+    steps = np.abs(np.diff(np.sort(head) if shuffled else head))
     moves = np.flatnonzero(steps)
     if len(moves) == 0:
         return np.nan
@@ -69,6 +75,22 @@ def _same_values(stream: Stream, first: NDArray[np.intp], second: NDArray[np.int
         one, other = channel.values[first], channel.values[second]
         same &= ((one == other) | (np.isnan(one) & np.isnan(other))).all(axis=1)
     return same
+
+
+def _without_far_ends(stream: Stream) -> Stream:
+    """A first row stamped before the clock was set, or a spreadsheet's last row of totals."""
+    time_s = stream.time_s
+    if len(time_s) < 20:
+        return stream
+    reach_s = max(60, 5 * abs(time_s[-2] - time_s[1]))
+    first, last = int(time_s[1] - time_s[0] > reach_s), int(time_s[-1] - time_s[-2] > reach_s)
+    if not first + last:
+        return stream
+    return _take(stream, np.arange(first, len(time_s) - last), _strays(first + last))
+
+
+def _strays(count: int) -> str:
+    return f"Left out {counted(count, 'sample')} with a stray time."
 
 
 def _undo_daylight_saving(stream: Stream) -> Stream:
@@ -157,7 +179,7 @@ def _without_strays(stream: Stream) -> Stream:
         return stream
     kept = np.ones(len(order), dtype=bool)
     kept[order[stray]] = False
-    return _take(stream, kept, f"Left out {counted(int(stray.sum()), 'sample')} with a stray time.")
+    return _take(stream, kept, _strays(int(stray.sum())))
 
 
 def _in_order(stream: Stream) -> Stream:

@@ -19,7 +19,8 @@ _ACC = re.compile(
     r"\bacc(?!ount|ur)|accel|acc\b|\bacel|beschl|versnell|przysp|zrychl|ivme|加速|가속|ускор|g ?force|^(a|g ?f|acl)$"
 )
 _GYRO = re.compile(
-    r"gyr|giro|jiro|zyro|\brot|angular|ang ?vel|omega|drehrate|winkelg|陀螺|角速|ジャイロ|гироск|^[gwω]$"
+    r"gyr|giro|jiro|zyro|\brot|angular|ang ?vel|omega|drehrate|winkelg"
+    r"|陀螺|角速|ジャイロ|гироск|^[gwω]$"
 )
 _WITH_GRAVITY = re.compile(r"(with|incl\w*|mit|plus) ?g(ravity)?\b|total")
 _LINEAR = re.compile(r"\blin|line[aá]|user|free|dynamic|(without|ohne|no|sans|sin) ?g(ravity)?\b|线性|линей")

@@ -8,6 +8,7 @@ import pandas as pd
 
 from har_core.activities import canonical_label
 from har_core.errors import InputError, UnreadableFile
+from har_core.formula_guard import unguard_formula
 from har_core.readers.labels import read_labels
 from har_core.readers.options import ReadOptions
 from har_core.readers.reading import read_recording
@@ -89,13 +90,24 @@ def read_study(folder: str | Path, options: ReadOptions | None = None) -> Study:
                 raise InputError(f"Line {line} repeats {row['recording']}.", "List each recording once.")
         if not entries:
             raise UnreadableFile("It lists no recordings.", "Add a row for each.")
-    with blamed_on(f"{name}/label_map.csv"):
-        return Study(name, tuple(entries.values()), _label_map(root / "label_map.csv"), options)
+    label_map = read_label_map(root / "label_map.csv") if (root / "label_map.csv").is_file() else {}
+    return Study(name, tuple(entries.values()), label_map, options)
+
+
+def read_label_map(path: str | Path) -> dict[str, str]:
+    """From a table with the columns ``label`` and ``activity``. An empty activity drops the label."""
+    label_map: dict[str, str] = {}
+    with blamed_on(Path(path).name):
+        for line, row in _rows(Path(path), ("label", "activity")):
+            activity = canonical_label(row["activity"])
+            if label_map.setdefault(row["label"], activity) != activity:
+                raise InputError(f"Line {line} maps '{row['label']}' again.", "Give each label one activity.")
+    return label_map
 
 
 def _rows(path: Path, required: tuple[str, ...]) -> list[tuple[int, dict[str, str]]]:
     """Each row below the column names, with its line number."""
-    grid = read_grid(path)
+    grid = [[unguard_formula(cell) for cell in row] for row in read_grid(path)]
     for place, cells in enumerate(grid[:30]):
         names = [re.sub(r"\s+", "_", cell.casefold()) for cell in cells]
         if set(required) <= set(names):
@@ -149,14 +161,3 @@ def _one_of(column: str, text: str, line: int) -> str:
             return value
     allowed = ", ".join(filter(None, _SPELLINGS[column]))
     raise InputError(f"Line {line} has the {column} '{text}'.", f"Write one of {allowed}, or leave it empty.")
-
-
-def _label_map(path: Path) -> dict[str, str]:
-    label_map: dict[str, str] = {}
-    for line, row in _rows(path, ("label", "activity")) if path.is_file() else ():
-        activity = canonical_label(row["activity"])
-        if label_map.setdefault(row["label"], activity) != activity:
-            raise InputError(
-                f"Line {line} maps '{row['label']}' a second time.", "Give each label one activity."
-            )
-    return label_map

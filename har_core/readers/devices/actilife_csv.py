@@ -1,7 +1,7 @@
 """ActiLife's raw and IMU CSV: ten lines of header; names and timestamps are both optional."""
 
 from har_core.readers.streams import refuse_epochs
-from har_core.readers.tables.dates import parse_moment
+from har_core.readers.tables.dates import is_date, parse_moment
 from har_core.readers.tables.layout import Axes, Columns, Layout, find_sensors, in_preamble
 from har_core.readers.tables.table import Table
 
@@ -13,9 +13,7 @@ def layout(table: Table) -> Layout | None:
         return None
     if in_preamble(table, r"^Epoch Period \S+ ([0:]*[1-9])"):
         refuse_epochs("Choose the .gt3x file, or export it from ActiLife as raw CSV.")
-    time = next(
-        (column for column in (0, 1) if column < len(table.names) and table.holds_moments(column)), None
-    )
+    time = next(filter(table.holds_moments, range(len(table.names))), None)
     first = 0 if time is None else time + 1
     sensors = find_sensors(table, _SENSORS)
     if not sensors and len(table.names) == first + 3:
@@ -30,7 +28,7 @@ def layout(table: Table) -> Layout | None:
         format="actilife_csv",
         sensors=sensors,
         time=time,
-        date=0 if time == 1 else None,
+        date=0 if time == 1 and table.holds(0, is_date) else None,
         rate_hz=float(in_preamble(table, r"at ([0-9]{1,4}) Hz") or 0) or None,
         start=parse_moment(start, date_order) if time is None else None,
         date_order=date_order,

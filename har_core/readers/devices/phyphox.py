@@ -21,9 +21,10 @@ _AXIS = r"((linear)?acceleration|gyroscope|gravity)?x(ms2|rads)"
 
 
 def layout(table: Table) -> Layout | None:
-    if not table.names[0].endswith("(s)"):
+    clocks = [column for column, name in enumerate(table.names) if re.search(r"(?i)\(s\)$", name)]
+    if clocks[:1] != [0]:
         return None
-    events = table.source.neighbours.get("time.csv")
+    events = table.source.beside("time.csv")
     if events and b"experiment time" not in events.head[:100]:
         events = None
     sensors = named_sensors(table)
@@ -31,7 +32,6 @@ def layout(table: Table) -> Layout | None:
         return None
     if any(axes.unit is None for axes in sensors.values()):
         return None
-    clocks = [column for column, name in enumerate(table.names) if name.endswith("(s)")]
     for kind, axes in sensors.items():
         sensors[kind] = replace(axes, time=max(clock for clock in clocks if clock <= min(axes.columns)))
     found = Layout(format="phyphox", sensors=sensors, time=0, tick_s=1)

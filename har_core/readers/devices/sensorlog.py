@@ -1,4 +1,4 @@
-"""SensorLog for iPhone and Apple Watch. Each sensor has its own clock; ``loggingTime`` is only the delivery."""
+"""SensorLog for iPhone and Apple Watch. Each sensor has its own clock; ``loggingTime`` lags."""
 
 from dataclasses import replace
 

@@ -147,7 +147,7 @@ class MomentParser:
         return (zone.utcoffset(None) or timedelta()).total_seconds()
 
     def seconds(self, parsed: Floats, order: str | None = None, hint: str | None = None) -> Floats:
-        """Seconds from ``epoch``. ``order`` is the user's word; ``hint`` is the file's, which may be wrong."""
+        """Seconds from ``epoch``. ``order`` is the user's word, and ``hint`` the file's."""
         texts, rows = list(self._dates)[1:], parsed[:, 0].astype(np.intp)
         if not texts:
             return parsed[:, 1].copy()

@@ -21,10 +21,11 @@ CHUNK_BYTES = 1 << 23
 _HEAD_LINES = 1000
 _SPACES = " "
 _DAMAGED = "?"
+_BROKEN_CELL = re.compile(r'"(?<=[,;\t|]")[^"\n]{0,200}+(?:\n[^"\n]{0,200}+){1,2}"(?=[,;\t|\n])')
 
 
 def open_delimited(source: Source) -> Table:
-    head = tidy_lines(decoder(source.head).decode(source.head))
+    head = _one_row_a_line(decoder(source.head).decode(source.head))
     if (
         len(re.findall(r"[\x01-\x08\x0e-\x19\ufffd]", head[:4000])) > 0.02 * len(head[:4000])
         or not head.strip()
@@ -42,6 +43,11 @@ def open_delimited(source: Source) -> Table:
     rows = _Rows(source, separator, header.first_row, lengths[len(lengths) // 2], len(header.names))
     preamble = "\n".join(",".join(row) for row in grid[: header.first_row])
     return Table(source, header.names, header.rows, rows.batches, header.units, preamble)
+
+
+def _one_row_a_line(text: str) -> str:
+    text = tidy_lines(text)
+    return _BROKEN_CELL.sub(lambda cell: cell[0].replace("\n", " "), text) if '"' in text else text
 
 
 def _split(line: str, separator: str) -> list[str]:
@@ -87,7 +93,7 @@ class _Rows:
         with self.source.open() as file:
             while data := file.read(CHUNK_BYTES):
                 done += len(data)
-                text, _, pending = tidy_lines(pending + decode(data)).rpartition("\n")
+                text, _, pending = _one_row_a_line(pending + decode(data)).rpartition("\n")
                 if len(pending) > CHUNK_BYTES:
                     raise UnreadableFile("A line is many megabytes long.", "Export the recording again.")
                 if skip:

@@ -23,13 +23,17 @@ from har_core.readers.units import TIME_UNITS, unit_for
 _LAST_RESORT = 9
 _PLAIN_UNITS = {"acc": "m/s2", "gyro": "rad/s"}
 _TIME = re.compile(
-    r"time(?! ?zone)|stamp|epoc|elapsed|clock|\butc\b|\bunix|zeit|tiempo|\btemp[so]\b|tijd|czas|\bhora|\bheure"
-    r"|时间|時間|時刻|время|^(t|ts|tid|date|datum|s|secs?|seconds?|ms|us|ns|(milli|micro|nano)(s|seconds))$"
+    r"time(?! ?zone)|stamp|epoc|elapsed|clock|\butc\b|\bunix|zeit|tiempo|\btemp[so]\b|tijd|czas|\bhora"
+    r"|\bheure|时间|時間|時刻|время"
+    r"|^(t|ts|tid|date|datum|s|secs?|seconds?|ms|us|ns|(milli|micro|nano)(s|seconds))$"
 )
 _NOT_TIME = re.compile(r"delta|diff|\bdt\b|interval|birth|duration|sample time fine")
 _EPOCH_COLUMNS = r"axis[123]|(activity)?counts?|activitycount.*|vectormagnitude|vm|steps|enmo.*|svm.*"
 _SERIES = r"(sensor|device|subject|participant|patient|user)(id|type|name)?|type|side|wrist|hand"
-_RATE = r"(?:sampl\w*[ _]?(?:rate|freq\w*)|update rate|^\W*(?:fs|rate|frequency))(?:[ _(\[]*hz)?\W{0,6}(\d+(?:\.\d+)?)"
+_RATE = (
+    r"(?:sampl\w*[ _]?(?:rate|freq\w*)|update rate|^\W{0,4}(?:fs|rate|frequency))(?:[ _(\[]*hz)?\W{0,6}"
+    r"([0-9]{1,5}(?:[.,][0-9]+)?)(?![0-9.,]*\W*(?:ms|khz))"
+)
 
 
 def detect_layout(table: Table, options: ReadOptions) -> Layout:
@@ -135,9 +139,9 @@ def _unnamed_sensors(table: Table, triples: list[Triple], time: int | None) -> d
     if len(spare) < 3 or is_other_sensor(_context(table)):
         raise UnreadableFile(
             "This is not sensor data: it has no x, y and z columns of an accelerometer or gyroscope.",
-            f"{EXPORT_RAW} A table of your own needs time_s and acc_x, acc_y, acc_z or gyro_x, gyro_y, gyro_z.",
+            f"{EXPORT_RAW} A table of your own needs time_s, and acc_x, acc_y, acc_z or the same for gyro.",
         )
-    reason = "No columns are named as an accelerometer's or gyroscope's, such as acc_x, acc_y and acc_z."
+    reason = "No columns are named as those of a motion sensor, such as acc_x, acc_y and acc_z."
     questions = [_column_question(table, option, reason) for option in ("acc_columns", "gyro_columns")]
     raise UnknownColumns(questions, preview=table.preview(table.showable()))
 
@@ -148,8 +152,9 @@ class UnknownColumns(AmbiguousInput):
 
 def _refuse_incomplete(table: Table, triple: Triple, option: str) -> None:
     axis, column = next(iter(triple.columns.items()))
+    found = re.fullmatch(rf"(.*)({axis})((?![a-z]).*)", table.title(column), re.I)
     missing = [
-        re.sub(rf"(?i)^(.*){axis}(?![a-z])", rf"\g<1>{other}", table.title(column))
+        f"{found[1]}{other.upper() if found[2].isupper() else other}{found[3]}" if found else other
         for other in "xyz"
         if other not in triple.columns
     ]
@@ -200,7 +205,7 @@ def _time_column(table: Table, options: ReadOptions) -> int | None:
         for column, name in enumerate(names)
         if not name.axis
         and not _NOT_TIME.search(name.stem)
-        and (table.holds_moments(column) or (_TIME.search(name.stem) and table.holds(column, is_number)))
+        and (table.holds_moments(column) or (_TIME.search(name.stem) and table.holds(column, _is_count)))
     ]
     if not candidates and (not any(table.names) or names[0].unit in TIME_UNITS) and len(table.names) % 3:
         steps = np.diff(table.numbers(0)[np.isfinite(table.numbers(0))])
@@ -211,8 +216,12 @@ def _time_column(table: Table, options: ReadOptions) -> int | None:
     )
 
 
+def _is_count(cell: str) -> bool:
+    return bool(re.match(r"[-+.]?\d", cell)) and not is_date(cell)
+
+
 def _stated_rate(table: Table) -> float | None:
-    stated = [float(rate) for rate in [in_preamble(table, _RATE)] if rate]
+    stated = [float(rate.replace(",", ".")) for rate in [in_preamble(table, _RATE)] if rate]
     if (column := table.find(r"(sampl(e|ing)(rate|freq(uency)?)|fs|rate(?=hz))(hz)?")) is not None:
         stated = list(set(table.numbers(column).tolist()))
     return stated[0] if len(stated) == 1 and 0.01 <= stated[0] <= 1e5 else None

@@ -14,7 +14,7 @@ from har_core.readers.text import decode
 
 
 def read_grid(path: str | Path) -> list[list[str]]:
-    """CSV, TSV or the first sheet of an .xlsx, in any encoding. Cells are trimmed; rows keep their numbers."""
+    """CSV, TSV or the first sheet of an .xlsx. Cells are trimmed, and blank rows kept."""
     with blamed_on(Path(path).name):
         sources = find_sources(Path(path))
         if len(sources) != 1:

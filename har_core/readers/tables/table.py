@@ -11,7 +11,7 @@ from har_core.errors import UnreadableFile
 from har_core.readers.sensor_names import kind_in, parse_name
 from har_core.readers.sources import Source
 from har_core.readers.tables.dates import is_date, is_moment
-from har_core.readers.tables.numbers import cell_numbers, is_number
+from har_core.readers.tables.numbers import NumberParser, is_number
 from har_core.readers.units import parse_unit
 from har_core.recording import Floats
 
@@ -55,8 +55,13 @@ class Table:
 
     @cached_property
     def decimal_comma(self) -> bool:
-        cells = [cell for row in self.rows for cell in row if "," in cell]
-        return any(re.fullmatch(r"-?(0,\d+|[\d.]+,(\d{1,2}|\d{4,}))", cell) for cell in cells)
+        """Whether the numbers are written in a way in which a point can separate thousands."""
+        text = "\n".join(cell for row in self.rows for cell in row)
+        if re.search(r"^-?(0,\d+|[\d.]+,(\d{1,2}|\d{4,}))$", text, re.M):
+            return True
+        pointed = re.findall(r"^-?\d+\.[\d.]+$", text, re.M)
+        grouped = [cell for cell in pointed if re.fullmatch(r"-?[1-9]\d{0,2}(\.\d{3})+", cell)]
+        return len(grouped) == len(pointed) >= 10 or any(cell.count(".") > 1 for cell in grouped)
 
     def find(self, pattern: str) -> int | None:
         return next((column for column, key in enumerate(self.keys) if re.fullmatch(pattern, key)), None)
@@ -68,7 +73,10 @@ class Table:
         return [row[column] for row in self.rows if not _MISSING.fullmatch(row[column])]
 
     def numbers(self, column: int) -> Floats:
-        return cell_numbers(self.cells(column))
+        return self.numbers_in(self.cells(column))
+
+    def numbers_in(self, cells: list[str]) -> Floats:
+        return NumberParser(decimal_comma=self.decimal_comma)(pa.array(cells, pa.string()))
 
     def holds(self, column: int, test: Callable[[str], bool]) -> bool:
         cells = self.cells(column)[:30]
@@ -144,7 +152,7 @@ def _first_data_row(rows: list[list[str]]) -> int:
             ):
                 if rows[start] == [str(number) for number in range(len(rows[start]))] and len(following) > 1:
                     return start + 1  # pandas' names for unnamed columns
-                while start and values(start - 1) and all(map(_is_cell_of_data, rows[start - 1])):
+                while start and values(start - 1) and _is_flawed_data(rows[start - 1], rows[start]):
                     start -= 1
                 return start
     if any(map(_names_axes, rows[:120])):
@@ -161,8 +169,10 @@ def _names_axes(row: list[str]) -> bool:
     return {parse_name(cell).axis for cell in row if len(cell) < 100} >= {"x", "y", "z"}
 
 
-def _is_cell_of_data(cell: str) -> bool:
-    return is_value(cell) or bool(_MISSING.fullmatch(cell))
+def _is_flawed_data(row: list[str], below: list[str]) -> bool:
+    """Whether a row above the first sound one is data too, and no title."""
+    words = sum(not (is_value(cell) or _MISSING.fullmatch(cell)) for cell in row)
+    return not words or (words == 1 and _width(row) == _width(below) >= 3 and sum(map(is_value, row)) >= 2)
 
 
 def _names_and_units(above: list[list[str]], width: int) -> tuple[list[str], list[str]]:

@@ -105,9 +105,14 @@ def _tick_s(
     if math.isnan(step):
         return 1.0  # Refused further on, as a clock that stands still.
     if stated in TIME_UNITS:
-        return TIME_UNITS[stated] if 0.21 < 1 / (step * TIME_UNITS[stated]) < 20_000 else None
+        return TIME_UNITS[stated] if _is_possible(step * TIME_UNITS[stated]) else None
     sizes = [TIME_UNITS[unit] for unit in CHOICES["time_unit"]]
     low, high = (rate_hz / 1.5, rate_hz * 1.5) if rate_hz else _USUAL_RATES_HZ
     by_rate = [size for size in sizes if low <= 1 / (step * size) <= high]
     by_date = [size for size in sizes if _is_unix(level * size)]
-    return next(iter(by_rate or by_date), None)
+    by_both = [size for size in by_date if _is_possible(step * size)]
+    return next(iter(by_both or by_rate or by_date), None)
+
+
+def _is_possible(step_s: float) -> bool:
+    return 5e-5 < step_s < 4.5
