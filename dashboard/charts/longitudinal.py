@@ -27,9 +27,9 @@ def series_figure(table: pd.DataFrame, names: Sequence[str], measure: str, heigh
     """``recorded`` and, where the table has it, ``common_mix``, for each of ``names`` (already escaped)."""
     rows = table.to_dict("records")
     mixed = "common_mix" in table and table["common_mix"].notna().any()
-    series = [("recorded", "As recorded", _FIRST if mixed else _SECOND, -0.07 if mixed else 0.0)]
+    series = [("recorded", "As recorded", _FIRST if mixed else _SECOND, -0.05 if mixed else 0.0)]
     if mixed:
-        series.append(("common_mix", "On the same mix of activities", _SECOND, 0.07))
+        series.append(("common_mix", "On the same mix of activities", _SECOND, 0.05))
     figure = go.Figure()
     for column, title, marker, shift in series:
         estimates = [Estimate.of(row, column) for row in rows]
@@ -118,7 +118,7 @@ def comparison_figure(comparison: Comparison, names: tuple[str, str]) -> go.Figu
     pairs = comparison.activities
     positions = np.arange(len(pairs))
     figure = make_subplots(
-        cols=3, shared_yaxes=True, column_widths=[0.42, 0.36, 0.22], horizontal_spacing=0.025
+        cols=3, shared_yaxes=True, column_widths=[0.42, 0.36, 0.22], horizontal_spacing=0.035
     )
     for column, measure in enumerate((PERCENT, comparison.size_column), 1):
         for side, marker in enumerate((_FIRST, _SECOND)):

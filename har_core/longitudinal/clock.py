@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from har_core.errors import InputError
-from har_core.longitudinal.estimates import Estimate, figures_of, seconds_behind
+from har_core.longitudinal.estimates import OCCASION, Estimate
 from har_core.longitudinal.mix import Group, common_mix
 from har_core.longitudinal.visit import Visit
 
@@ -18,19 +18,20 @@ _LONGEST_DAYS = 400
 def by_hour(visit: Visit, measure: str) -> pd.DataFrame:
     """Every hour from the first sample to the last: hour, assessed_s, and ``recorded`` with its interval."""
     hours = _periods(visit, "h")
-    return _table("hour", hours, _split(visit, visit.clock.floor("h"), hours), measure)
+    return _table("hour", hours, _split(visit.tremor, visit.clock.floor("h"), hours), measure)
 
 
 def by_hour_of_day(visit: Visit, measure: str) -> pd.DataFrame:
     """The same for hours 0 to 23, each over all the days together."""
     _periods(visit, "D")
-    return _table("hour", range(24), _split(visit, visit.clock.hour, range(24)), measure)
+    steps = visit.tremor.assign(**{OCCASION: visit.clock.floor("D")})
+    return _table("hour", range(24), _split(steps, visit.clock.hour, range(24)), measure)
 
 
 def by_day(visit: Visit, measure: str) -> pd.DataFrame:
-    """The same for each calendar day, and ``common_mix``: on a mix of activities that the days share."""
+    """The same for each day without its night, and ``common_mix``: on activities that the days share."""
     days = _periods(visit, "D")
-    parts = _split(visit, visit.clock.floor("D"), days)
+    parts = _split(visit.daytime.tremor, visit.daytime.clock.floor("D"), days)
     table = _table("day", days, parts, measure)
     enough = table["assessed_s"] >= MIN_PERIOD_S
     groups = [Group(steps if fit else steps.iloc[:0]) for steps, fit in zip(parts, enough, strict=True)]
@@ -53,16 +54,16 @@ def _periods(visit: Visit, length: str) -> pd.DatetimeIndex:
     )
 
 
-def _split(visit: Visit, keys: pd.Index, periods: Sequence[Any]) -> list[pd.DataFrame]:
-    positions = visit.tremor.groupby(pd.Index(periods).get_indexer(keys)).indices
-    return [visit.tremor.iloc[positions.get(number, [])] for number in range(len(periods))]
+def _split(steps: pd.DataFrame, keys: pd.Index, periods: Sequence[Any]) -> list[pd.DataFrame]:
+    positions = steps.groupby(pd.Index(periods).get_indexer(keys)).indices
+    return [steps.iloc[positions.get(number, [])] for number in range(len(periods))]
 
 
 def _table(name: str, periods: Sequence[Any], parts: Sequence[pd.DataFrame], measure: str) -> pd.DataFrame:
     rows = []
     for period, steps in zip(periods, parts, strict=True):
-        figures = figures_of(steps) if len(steps) else {"assessed_s": 0.0}
-        enough = figures["assessed_s"] >= MIN_PERIOD_S and seconds_behind(figures, measure)
-        estimate = Estimate.of(figures, measure) if enough else Estimate()
-        rows.append({name: period, "assessed_s": figures["assessed_s"]} | estimate.named("recorded"))
+        group = Group(steps)
+        assessed_s = group.overall["assessed_s"] if len(steps) else 0.0
+        estimate = group.as_recorded(measure) if assessed_s >= MIN_PERIOD_S else Estimate()
+        rows.append({name: period, "assessed_s": assessed_s} | estimate.named("recorded"))
     return pd.DataFrame(rows)

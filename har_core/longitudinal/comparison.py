@@ -55,6 +55,7 @@ class Comparison:
 
 
 def compare(first: Visit, second: Visit) -> Comparison:
+    first, second = first.daytime, second.daytime
     size = size_column([first, second])
     groups = [Group(visit.tremor, visit.tasks) for visit in (first, second)]
     mix = common_mix(groups, PERCENT)
@@ -101,6 +102,7 @@ class Trend:
 
 def trend(visits: Sequence[Visit], measure: str, activity: str | None = None) -> Trend:
     """``measure`` in each visit: overall, or in one activity, where there is no mix to allow for."""
+    visits = [visit.daytime for visit in visits]
     groups = [Group(visit.tremor, visit.tasks) for visit in visits]
     if activity is None:
         mix = common_mix(groups, measure)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from har_core.longitudinal.comparison import Pair, coverage_cautions, mix_pair
-from har_core.longitudinal.estimates import HEALTHY_PERCENT, PERCENT
+from har_core.longitudinal.estimates import HEALTHY_PERCENT, OCCASION, PERCENT
 from har_core.longitudinal.mix import Group, common_mix
 from har_core.longitudinal.visit import UTC_CAUTION, Visit, differences
 
@@ -36,6 +36,7 @@ class DoseResponse:
 def dose_response(visits: Sequence[Visit], dose_times: pd.Series, measure: str) -> DoseResponse | None:
     """None if no dose has assessed time around it. Visits without a start time are left out."""
     intakes = _intakes(dose_times)
+    visits = [visit.daytime for visit in visits]
     around = [(visit, _around(visit, intakes)) for visit in visits if visit.start and len(intakes)]
     around = [(visit, steps) for visit, steps in around if len(steps)]
     if not around:
@@ -55,14 +56,14 @@ def dose_response(visits: Sequence[Visit], dose_times: pd.Series, measure: str) 
     ]
 
     before, after = groups[0].steps, _period(steps, AFTER_MIN)
-    both = np.intersect1d(before["dose"], after["dose"])
-    paired = [Group(part[part["dose"].isin(both)]) for part in (before, after)]
+    both = np.intersect1d(before[OCCASION], after[OCCASION])
+    paired = [Group(part[part[OCCASION].isin(both)]) for part in (before, after)]
     paired_mix = common_mix(paired, measure)
 
     used = [visit for visit, _ in around]
     cautions = differences(used) + coverage_cautions(mix)
     if any(visit.in_utc for visit in used):
-        cautions.insert(0, UTC_CAUTION)
+        cautions = list(dict.fromkeys([UTC_CAUTION, *cautions]))
     if any(visit.start is None for visit in visits):
         cautions.append("Recordings without a start time are left out.")
     return DoseResponse(
@@ -83,7 +84,7 @@ def _intakes(dose_times: pd.Series) -> pd.DatetimeIndex:
 
 
 def _around(visit: Visit, intakes: pd.DatetimeIndex) -> pd.DataFrame:
-    """The steps near a dose, with that ``dose`` and the ``minutes`` since it.
+    """The steps near a dose, with that dose as ``occasion`` and the ``minutes`` since it.
 
     With frequent doses a step is both late after one and shortly before the next, and has two rows.
     """
@@ -97,8 +98,8 @@ def _around(visit: Visit, intakes: pd.DatetimeIndex) -> pd.DataFrame:
     early = (until >= BEFORE_MIN[0]) & (since >= AFTER_MIN[1])
     return pd.concat(
         [
-            visit.tremor[late].assign(dose=following[late] - 1, minutes=since[late]),
-            visit.tremor[early].assign(dose=following[early], minutes=until[early]),
+            visit.tremor[late].assign(occasion=following[late] - 1, minutes=since[late]),
+            visit.tremor[early].assign(occasion=following[early], minutes=until[early]),
         ]
     )
 
@@ -106,7 +107,7 @@ def _around(visit: Visit, intakes: pd.DatetimeIndex) -> pd.DataFrame:
 def _period(steps: pd.DataFrame, period_min: tuple[int, int]) -> pd.DataFrame:
     inside = steps[steps["minutes"].between(*period_min, inclusive="left")]
     assessed_s = (inside["end_s"] - inside["start_s"]).where(inside["tremor"].notna(), 0.0)
-    return inside[assessed_s.groupby(inside["dose"]).transform("sum") >= MIN_PER_DOSE_S]
+    return inside[assessed_s.groupby(inside[OCCASION]).transform("sum") >= MIN_PER_DOSE_S]
 
 
 def _doses_behind(groups: Sequence[Group], measure: str, activities: Sequence[str] | None = None) -> int:
@@ -116,5 +117,5 @@ def _doses_behind(groups: Sequence[Group], measure: str, activities: Sequence[st
         steps = group.steps.dropna(subset="tremor" if measure == PERCENT else measure)
         if activities is not None:
             steps = steps[steps["activity"].isin(activities)]
-        counts.append(steps["dose"].nunique())
+        counts.append(steps[OCCASION].nunique())
     return min(counts)

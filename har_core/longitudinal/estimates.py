@@ -16,12 +16,15 @@ from har_core.tremor.summary import summarize_overall
 PERCENT = "tremor_percent"
 MIN_COMPARED_S = 30.0
 """Assessed time behind a percentage, or time with tremor behind an amplitude, before it is compared."""
-MIN_DOSES = 3
-"""Fewer cannot show how much one dose differs from the next."""
+OCCASION = "occasion"
+"""A column that says which dose or day each step belongs to."""
+MIN_OCCASIONS = 3
+"""Fewer cannot show how much one differs from the next."""
 HEALTHY_PERCENT = 1.5
 HEALTHY_PERCENT_IN_ACTIVITY = 5.0
 """How much of healthy people's time the detector may flag: overall, and in any one activity."""
 
+_MOST_SLIGHT_PERCENT = 10.0
 _Z = 1.959964
 
 
@@ -48,7 +51,7 @@ class Change(StrEnum):
     HIGHER = "higher"
     OVERLAP = "overlap"
     SLIGHT = "slight"
-    """Neither figure is above what the detector flags in healthy people."""
+    """Neither figure is above what the detector flags in healthy people, nor could be far above."""
     THIN = "thin"
 
 
@@ -57,7 +60,7 @@ def change(first: Estimate, second: Estimate, floor: float = -math.inf) -> Chang
     if not (first.known and second.known):
         return Change.THIN
     if max(first.value, second.value) <= floor:
-        return Change.SLIGHT
+        return Change.SLIGHT if max(first.high, second.high) <= _MOST_SLIGHT_PERCENT else Change.OVERLAP
     if second.high < first.low:
         return Change.LOWER
     return Change.HIGHER if second.low > first.high else Change.OVERLAP
@@ -86,21 +89,21 @@ def weighted_estimate(
     """``measure`` over steps in time order, as if each stratum had taken its share in ``weights``.
 
     ``strata`` names each step's stratum, and ``figures`` has each stratum's own figures. If the steps have
-    a ``dose`` column, the interval also covers the variation between doses.
+    an ``OCCASION`` column, the interval also covers the variation between occasions.
     """
     values = steps["tremor" if measure == PERCENT else measure].to_numpy(float)
     codes = pd.Index(list(weights)).get_indexer(strata)
     used = (codes >= 0) & ~np.isnan(values)
     values, codes = values[used], codes[used]
     seconds = (steps["end_s"] - steps["start_s"]).to_numpy(float)[used]
-    doses = steps["dose"].to_numpy()[used] if "dose" in steps else np.zeros(len(values))
+    occasions = steps[OCCASION].to_numpy()[used] if OCCASION in steps else np.zeros(len(values))
     shares = np.array(list(weights.values()))
     step_weights = seconds * (shares / np.bincount(codes, seconds))[codes]
 
     if measure != PERCENT:
         # Woodruff's interval: the quantiles at the ends of the interval for the share above the median.
         median = np.quantile(values, 0.5, weights=step_weights, method="inverted_cdf")
-        reach = min(0.5, _reach(np.sign(values - median) / 2, step_weights, seconds, doses))
+        reach = min(0.5, _reach(np.sign(values - median) / 2, step_weights, seconds, occasions))
         ends = np.quantile(values, [0.5 - reach, 0.5 + reach], weights=step_weights, method="inverted_cdf")
         return Estimate(float(median), float(ends[0]), float(ends[1]))
 
@@ -110,7 +113,7 @@ def weighted_estimate(
     # independent. The joint series shows the good and bad spells that they share. The wider end counts.
     low = share - float(np.linalg.norm(shares * (own - lows)))
     high = share + float(np.linalg.norm(shares * (highs - own)))
-    reach = _reach(values - own[codes], step_weights, seconds, doses)
+    reach = _reach(values - own[codes], step_weights, seconds, occasions)
     if reach > 0 and 0 < share < 1:
         joint_low, joint_high = wilson_interval(share, share * (1 - share) * (_Z / reach) ** 2)
         low, high = min(low, joint_low), max(high, joint_high)
@@ -118,16 +121,16 @@ def weighted_estimate(
 
 
 def _reach(
-    residuals: NDArray[Any], weights: NDArray[Any], seconds: NDArray[Any], doses: NDArray[Any]
+    residuals: NDArray[Any], weights: NDArray[Any], seconds: NDArray[Any], occasions: NDArray[Any]
 ) -> float:
     """Half the width of the interval for a weighted mean, from its residuals."""
     pulls = weights * residuals
     worth = effective_count(pulls, seconds)
     reach = float(stdtrit(max(worth - 1, 2), 0.975)) * math.sqrt(len(pulls) * float(pulls @ pulls) / worth)
-    names, dose = np.unique(doses, return_inverse=True)
-    if (count := len(names)) >= MIN_DOSES:
-        # The jackknife: how far the mean moves when each dose is left out.
-        moves = np.bincount(dose, pulls) / (1 - np.bincount(dose, weights))
+    names, occasion = np.unique(occasions, return_inverse=True)
+    if (count := len(names)) >= MIN_OCCASIONS:
+        # The jackknife: how far the mean moves when each occasion is left out.
+        moves = np.bincount(occasion, pulls) / (1 - np.bincount(occasion, weights))
         error = math.sqrt((count - 1) / count * float(moves @ moves))
         reach = max(reach, float(stdtrit(count - 1, 0.975)) * error)
     return reach

@@ -1,24 +1,27 @@
 """One analysed recording with its circumstances, and what makes two of them hard to compare."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from har_core.recording import RecordingInfo
 from har_core.segments import midpoints_s
+from har_core.tremor.summary import summarize_overall, summarize_tasks
 
 if TYPE_CHECKING:
     from har_core.analysis import Analysis
 
 NIGHT_HOURS = (23, 7)
+LONG_RECORDING_S = 8 * 3600
 UTC_CAUTION = (
-    "The device's clock is in UTC. Unless that is the patient's local time, hours and dose times are "
-    "shifted: correct the recording's start time."
+    "The device’s clock is in UTC. Unless that is the patient’s local time, hours, nights and doses "
+    "are shifted: correct the recording's start time."
 )
 _NIGHT_SHARE_TOLERANCE = 0.15
 _RATE_RATIO_TOLERANCE = 1.5
@@ -72,13 +75,35 @@ class Visit:
         return pd.Timestamp(self.start) + pd.to_timedelta(np.round(midpoints_s(self.tremor), 3), unit="s")
 
     @cached_property
+    def at_night(self) -> NDArray[np.bool_]:
+        """For each step. Needs a start."""
+        return (self.clock.hour >= NIGHT_HOURS[0]) | (self.clock.hour < NIGHT_HOURS[1])
+
+    @property
     def night_share(self) -> float:
         """Of the assessed steps; NaN without any, or without a start."""
         assessed = self.tremor["tremor"].notna().to_numpy()
-        if self.start is None or not assessed.any():
-            return np.nan
-        hours = self.clock.hour[assessed]
-        return float(np.mean((hours >= NIGHT_HOURS[0]) | (hours < NIGHT_HOURS[1])))
+        return float(self.at_night[assessed].mean()) if self.start and assessed.any() else np.nan
+
+    @property
+    def is_long(self) -> bool:
+        """Long enough to hold a night's sleep."""
+        return self.info.duration_s > LONG_RECORDING_S
+
+    @property
+    def has_nights(self) -> bool:
+        return self.is_long and self.start is not None and bool(self.at_night.any())
+
+    @cached_property
+    def daytime(self) -> "Visit":
+        """What is compared. Tremor stops in sleep, which looks like rest and would pass for improvement."""
+        if not self.has_nights:
+            return self
+        steps = self.tremor[~self.at_night]
+        spans = steps[["start_s", "end_s"]].assign(label=steps["activity"])
+        return replace(
+            self, tremor=steps, tasks=summarize_tasks(steps, spans), overall=summarize_overall(steps, spans)
+        )
 
 
 def size_column(visits: Sequence[Visit]) -> str:
@@ -105,6 +130,10 @@ def differences(visits: Sequence[Visit]) -> list[str]:
         "Different amounts of night-time: tremor stops in sleep, which counts as rest.": (
             bool(nights) and np.ptp(nights) > _NIGHT_SHARE_TOLERANCE
         ),
+        "A long recording has no start time, so its nights cannot be left out.": (
+            any(visit.is_long and visit.start is None for visit in visits)
+        ),
+        UTC_CAUTION: any(visit.is_long and visit.in_utc for visit in visits),
         "Different medication states were noted for the recordings.": (
             len({visit.medication.casefold() for visit in visits if visit.medication}) > 1
         ),

@@ -6,7 +6,9 @@ from datetime import datetime
 from har_core.activities import display_name
 from har_core.longitudinal.comparison import ActivityPair, Comparison, Pair
 from har_core.longitudinal.dose_response import AFTER_MIN, DoseResponse
-from har_core.longitudinal.estimates import MIN_DOSES, PERCENT, Change, Estimate
+from har_core.longitudinal.estimates import MIN_OCCASIONS, PERCENT, Change, Estimate
+from har_core.longitudinal.visit import NIGHT_HOURS, Visit
+from har_core.report.tables import interval_text as percent_interval_text
 from har_core.report.words import list_text, number_text, percent_text
 
 UNITS = {PERCENT: "%", "displacement_mm": "mm", "rotation_deg": "°"}
@@ -26,15 +28,16 @@ def value_text(value: float, measure: str) -> str:
     return percent_text(value) if measure == PERCENT else number_text(value, UNITS[measure])
 
 
-def interval_text(estimate: Estimate, measure: str) -> str:
-    ends = (f"{end:.0f}" if measure == PERCENT else number_text(end) for end in estimate[1:])
-    return "–".join(ends)
+def _interval_text(estimate: Estimate, measure: str) -> str:
+    if measure == PERCENT:
+        return percent_interval_text(estimate.named(PERCENT))
+    return f"{number_text(estimate.low)}–{number_text(estimate.high)}"
 
 
 def estimate_text(estimate: Estimate, measure: str, missing: str = "–") -> str:
     if not estimate.known:
         return missing
-    return f"{value_text(estimate.value, measure)} ({interval_text(estimate, measure)})"
+    return f"{value_text(estimate.value, measure)} ({_interval_text(estimate, measure)})"
 
 
 def period_text(from_min: int, to_min: int) -> str:
@@ -46,6 +49,12 @@ def period_text(from_min: int, to_min: int) -> str:
 def mix_text(weights: Mapping[str, float]) -> str:
     ranked = sorted(weights, key=lambda label: -weights[label])
     return ", ".join(f"{display_name(label)} {percent_text(100 * weights[label])}" for label in ranked)
+
+
+def nights_text(visits: Sequence[Visit]) -> str:
+    """A sentence to follow another, where nights were left out."""
+    hours = "–".join(f"{hour:02d}:00" for hour in NIGHT_HOURS)
+    return f" Nights ({hours}) are left out." if any(visit.has_nights for visit in visits) else ""
 
 
 def finding_text(pair: ActivityPair) -> str:
@@ -61,21 +70,28 @@ def finding_text(pair: ActivityPair) -> str:
     return "Cannot tell: too little data" if all(pair.assessed_s) else "Cannot tell: not in both"
 
 
+def ratings_text(pair: ActivityPair) -> str:
+    if pair.ratings == (None, None):
+        return ""
+    return " → ".join("–" if rating is None else str(rating) for rating in pair.ratings)
+
+
 def comparison_sentences(comparison: Comparison) -> list[str]:
     """How the second recording differs from the first."""
     if comparison.percent.change == Change.THIN:
         return [
             "Cannot tell whether tremor changed: the recordings have no activity with enough data in both."
         ]
-    sentences = [f"On the same mix of activities, {_clause(comparison.percent, PERCENT)}."]
+    unsure = comparison.percent.change == comparison.size.change == Change.OVERLAP
+    sentences = ["Overall, we cannot tell whether tremor changed: the intervals overlap."] if unsure else []
+    sentences.append(
+        f"On the same mix of activities, {_clause(comparison.percent, PERCENT, explain=not unsure)}."
+    )
     if comparison.size.change != Change.THIN and comparison.percent.change != Change.SLIGHT:
-        sentences.append(f"While tremor was present, {_clause(comparison.size, comparison.size_column)}.")
+        size = _clause(comparison.size, comparison.size_column, explain=not unsure)
+        sentences.append(f"While tremor was present, {size}.")
     for words, changes in (("Less", {Change.LOWER}), ("More", {Change.HIGHER})):
-        found = [
-            pair.activity
-            for pair in comparison.activities
-            if {pair.percent.change, pair.size.change} & {Change.LOWER, Change.HIGHER} == changes
-        ]
+        found = [pair.activity for pair in comparison.activities if pair.differs == changes]
         if found:
             sentences.append(f"{words} tremor in: {_some(found)}.")
     return sentences
@@ -87,25 +103,26 @@ def dose_sentences(response: DoseResponse, measure: str) -> list[str]:
         needed = "data" if measure == PERCENT else "tremor"
         return [
             f"Cannot tell how tremor before a dose compares with {after}: "
-            f"no activity has enough {needed} on both sides of a dose."
+            f"no dose has enough {needed} in the same activity at both times."
         ]
     doses = count_text(response.paired_doses, "dose")
     sentences = [
         f"From the hour before a dose to {after}, on the same mix of activities, "
         f"{_clause(response.before_after, measure)}."
     ]
-    if response.paired_doses < MIN_DOSES:
+    if response.paired_doses < MIN_OCCASIONS:
         return [*sentences, f"This rests on {doses}: too few to tell what is typical."]
     return [*sentences, f"This rests on {doses}."]
 
 
-def _clause(pair: Pair, measure: str) -> str:
+def _clause(pair: Pair, measure: str, *, explain: bool = True) -> str:
     name = MEASURE_NAMES[measure].lower()
     first, second = estimate_text(pair.first, measure), estimate_text(pair.second, measure)
     if pair.change == Change.SLIGHT:
         return "there was little or no tremor both times"
     if pair.change == Change.OVERLAP:
-        return f"{name} was {first} and then {second}: the intervals overlap, so we cannot tell if it changed"
+        doubt = ": the intervals overlap, so we cannot tell whether it changed" if explain else ""
+        return f"{name} was {first} and then {second}{doubt}"
     return f"{name} {'fell' if pair.change == Change.LOWER else 'rose'} from {first} to {second}"
 
 

@@ -28,6 +28,11 @@ def test_days_are_also_given_on_a_common_mix():
     assert by_hour_of_day(days, PERCENT)["recorded"].dropna().to_dict() == pytest.approx({8: 45})
 
 
+def test_a_day_of_nothing_but_night_is_not_a_good_day():
+    table = by_day(visit(stretch("rest", 15 * 60, 60), stretch("rest", 5 * 60, 0)), PERCENT)
+    assert table["recorded"].tolist() == pytest.approx([60, np.nan], nan_ok=True)
+
+
 def test_an_hour_without_tremor_has_no_amplitude():
     table = by_hour(visit(stretch("rest", 60, 50, size_mm=6), stretch("rest", 60, 0)), "displacement_mm")
     assert table["recorded"].tolist() == pytest.approx([6, np.nan], nan_ok=True, rel=0.03)

@@ -55,9 +55,24 @@ def test_thin_missing_and_unknown_activities_give_no_verdict():
 
 def test_a_difference_within_false_alarms_is_no_change():
     rare = [part for _ in range(30) for part in (stretch("rest", 1, 10), stretch("rest", 9, 0))]
-    result = compare(visit(stretch("rest", 3000, 0)), visit(*rare))
+    result = compare(visit(stretch("rest", 900, 0)), visit(*rare * 3))
     assert result.percent.second.low > result.percent.first.high
     assert result.percent.change == result.activities[0].percent.change == Change.SLIGHT
+
+
+def test_sleep_in_a_long_recording_is_not_read_as_improvement():
+    clinic = visit(stretch("rest", 60, 60))
+    home = visit(*[stretch("rest", 15 * 60, 60), stretch("rest", 8 * 60, 0), stretch("rest", 60, 60)] * 2)
+    assert home.overall[PERCENT] == pytest.approx(40)
+    result = compare(clinic, home)
+    assert result.activities[0].percent.second.value == result.percent.second.value == pytest.approx(60)
+    assert (result.percent.change, result.cautions) == (Change.OVERLAP, [])
+    assert trend([clinic, home], PERCENT).table["recorded"].tolist() == pytest.approx([60, 60])
+
+
+def test_a_minute_without_tremor_does_not_show_that_there_is_little():
+    result = compare(visit(stretch("rest", 1, 0)), visit(stretch("rest", 1, 0)))
+    assert finding_text(result.activities[0]) == "Cannot tell: intervals overlap"
 
 
 @pytest.mark.parametrize(

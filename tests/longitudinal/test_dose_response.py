@@ -49,6 +49,12 @@ def test_one_dose_is_not_called_typical():
     assert dose_sentences(cycles([0]), PERCENT)[1] == "This rests on 1 dose: too few to tell what is typical."
 
 
+def test_sleep_after_the_evening_dose_is_not_read_as_its_effect():
+    day = visit(stretch("rest", 15 * 60, 60), stretch("rest", 8 * 60, 0))
+    table = dose_response([day], doses(14 * 60), PERCENT).table
+    assert table["recorded"].dropna().tolist() == pytest.approx([60, 60, 60])
+
+
 def test_tablets_taken_together_are_one_dose():
     response = dose_response([visit(stretch("rest", 180, 50))], doses(60, 60, 65), PERCENT)
     assert response.table["doses"].max() == 1

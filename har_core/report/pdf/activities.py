@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from har_core.activities import display_name
+from har_core.longitudinal.estimates import HEALTHY_PERCENT_IN_ACTIVITY
 from har_core.report import palette
-from har_core.report.answer import HEALTHY_PERCENT_IN_ACTIVITY, amplitude_text
+from har_core.report.answer import amplitude_text
 from har_core.report.pdf.content import Report
 from har_core.report.pdf.sheet import BODY, LEFT, NOTE, RIGHT, SPAN, STRONG, Sheet, Style, wrapped
 from har_core.report.tables import against_healthy, tremor_percent_text
@@ -58,19 +59,19 @@ def draw_activities(sheet: Sheet, report: Report, bottom: float) -> None:
 
 
 def _sensor(report: Report) -> str:
-    """The one with a healthy range for the most activities; the gyroscope if they tie, as gravity spares it."""
-    sensors = reversed(report.visit.sensors)
-    return max(sensors, key=lambda name: against_healthy(report.analysis, name)["high"].count())
+    """The gyroscope, as on Review, unless too few of these activities have a healthy range for it."""
+    ranges = {name: against_healthy(report.analysis, name)["high"].count() for name in report.visit.sensors}
+    return "gyro" if ranges.get("gyro", -1) >= 0.75 * ranges.get("acc", 0) else "acc"
 
 
 def _legend(report: Report, sensor: str) -> str:
     rating = " Rating: the clinician’s own, 0–4." if report.visit.ratings else ""
     return (
-        f"Brackets and lines are 95% intervals. Dot: RMS of the {SENSOR_NAMES[sensor]} in the band, on a "
-        "logarithmic scale; filled where its whole interval is above the healthy range. Green bar: 5th to 95th "
-        "percentile of n healthy people doing the same thing; – where there is none. Ordinary movement has "
-        f"power in this band too, so power alone is not tremor. Up to {HEALTHY_PERCENT_IN_ACTIVITY:g}% of an "
-        f"activity may be flagged in healthy people.{rating}"
+        f"Brackets and lines are 95% intervals. Bold: clearly above the {HEALTHY_PERCENT_IN_ACTIVITY:g}% "
+        f"that may be flagged in healthy people. Dot: RMS of the {SENSOR_NAMES[sensor]} in the band, on a "
+        "logarithmic scale; filled where clearly above the bar, which spans 9 in 10 of n healthy people "
+        "doing the same thing (–: no range). Ordinary movement has power in this band too, so power alone "
+        f"is not tremor.{rating}"
     )
 
 

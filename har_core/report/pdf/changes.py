@@ -13,18 +13,19 @@ from har_core.report.change_words import (
     dose_sentences,
     estimate_text,
     finding_text,
+    nights_text,
     period_text,
+    ratings_text,
     value_text,
 )
 from har_core.report.pdf.content import Report
 from har_core.report.pdf.sheet import BODY, LEFT, NOTE, RIGHT, STRONG, Sheet, Style
 
-_ROW_HEIGHTS = (11.0, 14.0)
-_BEFORE_X, _NOW_X, _SIZE_X, _RATING_X, _FINDING_X = 136.0, 220.0, 304.0, 396.0, 436.0
+_ROW_HEIGHTS = (11.0, 13.0)
+_BEFORE_X, _NOW_X, _SIZE_X, _RATING_X, _FINDING_X = 136.0, 230.0, 318.0, 405.0, 440.0
 _CELL = BODY._replace(size=7.3)
 _HEAD = Style(6.6, palette.MUTED, bold=True)
 _SENTENCES = BODY._replace(size=8.3)
-_DIFFERENT = {Change.LOWER, Change.HIGHER}
 
 
 def draw_change(sheet: Sheet, report: Report, bottom: float) -> None:
@@ -34,14 +35,15 @@ def draw_change(sheet: Sheet, report: Report, bottom: float) -> None:
         sheet.paragraph(report.why_no_previous)
         return
     comparison = compare(previous, report.visit)
-    sheet.paragraph(f"Compared with {date_text(previous.start)} ({previous.info.name}).", NOTE, 1)
-    sheet.paragraph(" ".join(comparison_sentences(comparison)), _SENTENCES, 5)
+    nights = nights_text([previous, report.visit])
+    sheet.paragraph(f"Compared with {date_text(previous.start)}, {previous.info.name[:50]}.{nights}", NOTE, 1)
+    sheet.paragraph(" ".join(comparison_sentences(comparison)), _SENTENCES, 6)
     sheet.y += 2
     sheet.cautions(comparison.cautions, 4, "the Patient page")
 
     shared = [pair for pair in comparison.activities if all(pair.assessed_s)]
     room = bottom - sheet.y - 20 - 2 * NOTE.leading
-    ranked = sorted(shared, key=lambda pair: (not _differs(pair), -min(pair.assessed_s)))
+    ranked = sorted(shared, key=lambda pair: (not pair.differs, -min(pair.assessed_s)))
     kept = {pair.activity for pair in ranked[: max(0, int(room // _ROW_HEIGHTS[0]))]}
     if kept:
         rows = [pair for pair in shared if pair.activity in kept]
@@ -77,8 +79,8 @@ def draw_doses(sheet: Sheet, report: Report) -> None:
     for column, row in enumerate(periods):
         texts = (
             (period_text(row["from_min"], row["to_min"]), _HEAD),
-            (estimate_text(Estimate.of(row, "recorded"), PERCENT), cell),
-            (estimate_text(Estimate.of(row, "common_mix"), PERCENT), cell),
+            (_narrow(Estimate.of(row, "recorded")), cell),
+            (_narrow(Estimate.of(row, "common_mix")), cell),
             (str(row["doses"]), cell),
         )
         for line, (text, style) in enumerate(texts):
@@ -86,23 +88,23 @@ def draw_doses(sheet: Sheet, report: Report) -> None:
     sheet.y = top + 41
     sheet.paragraph(
         "Time with tremor, by time since the dose. It does not show a cause: sleep, meals and stress follow "
-        "the clock too.",
+        f"the clock too.{nights_text([report.visit])}",
         NOTE,
     )
 
 
-def _differs(pair: ActivityPair) -> bool:
-    return bool({pair.percent.change, pair.size.change} & _DIFFERENT)
+def _narrow(estimate: Estimate) -> str:
+    return estimate_text(estimate, PERCENT).replace("under ", "<").replace("over ", ">")
 
 
 def _table(sheet: Sheet, pairs: list[ActivityPair], size: str, height: float) -> None:
-    rated = any(pair.ratings != (None, None) for pair in pairs)
+    rated = any(map(ratings_text, pairs))
     heads = {
         LEFT: "Activity",
-        _BEFORE_X: "Time with tremor, then",
-        _NOW_X + 12: "Now",
-        _SIZE_X + 8: MEASURE_NAMES[size],
-        _RATING_X + 8: "Rating" if rated else "",
+        _BEFORE_X: "Time with tremor: then",
+        _NOW_X: "Now",
+        _SIZE_X: MEASURE_NAMES[size],
+        _RATING_X: "Rating" if rated else "",
         _FINDING_X: "Finding",
     }
     for x, head in heads.items():
@@ -111,16 +113,15 @@ def _table(sheet: Sheet, pairs: list[ActivityPair], size: str, height: float) ->
     sheet.rule(sheet.y)
     for pair in pairs:
         sizes = [value_text(one.value, size) for one in (pair.size.first, pair.size.second)]
-        ratings = ["–" if rating is None else str(rating) for rating in pair.ratings]
         cells = (
             display_name(pair.activity),
             estimate_text(pair.percent.first, PERCENT),
             estimate_text(pair.percent.second, PERCENT),
             "–" if pair.size.change == Change.THIN else " → ".join(sizes),
-            "" if pair.ratings == (None, None) else " → ".join(ratings),
+            ratings_text(pair),
             finding_text(pair),
         )
-        finding = STRONG._replace(size=7.3) if _differs(pair) else _CELL._replace(colour=palette.MUTED)
+        finding = STRONG._replace(size=7.3) if pair.differs else _CELL._replace(colour=palette.MUTED)
         for x, text in zip(heads, cells, strict=True):
             style, width = (finding, RIGHT - x) if x == _FINDING_X else (_CELL, 90)
             sheet.text(x, sheet.y + height / 2, text, style, width)

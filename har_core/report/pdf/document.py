@@ -8,8 +8,8 @@ from har_core.report.change_words import date_text
 from har_core.report.pdf.activities import draw_activities
 from har_core.report.pdf.changes import draw_change, draw_doses
 from har_core.report.pdf.content import Report
-from har_core.report.pdf.overview import draw_answer, draw_details
-from har_core.report.pdf.provenance import draw_method, draw_quality, method_height
+from har_core.report.pdf.overview import draw_answer, draw_character, draw_details
+from har_core.report.pdf.provenance import draw_method, draw_quality, least_quality_height, method_height
 from har_core.report.pdf.sheet import (
     BOTTOM,
     HEIGHT,
@@ -27,8 +27,7 @@ from har_core.version import __version__
 
 _SIMULATED = "SIMULATED DATA: not a real person"
 _SIMULATED_COLOUR = "#5B3E96"
-_LEAST_QUALITY_HEIGHT = 125
-_DOSES_HEIGHT = 125
+_DOSES_HEIGHT = 140
 
 # ReportLab's fonts are shared, and not safe to use from two threads.
 _drawing = threading.Lock()
@@ -47,11 +46,13 @@ def pdf_bytes(report: Report) -> bytes:
 
         _header(sheet, report)
         method_top = BOTTOM - method_height(report)
-        quality_top = method_top - _LEAST_QUALITY_HEIGHT
+        quality_top = method_top - least_quality_height(report.analysis)
         draw_change(sheet, report, quality_top - (_DOSES_HEIGHT if len(report.dose_times) else 0))
         draw_doses(sheet, report)
+        draw_character(sheet, report.analysis, quality_top)
         draw_quality(sheet, report.analysis, method_top)
         draw_method(sheet, report)
+        _room_for_notes(sheet)
         _footer(sheet, 2)
         return sheet.finish()
 
@@ -76,6 +77,17 @@ def _header(sheet: Sheet, report: Report) -> None:
     sheet.text(LEFT, 58, _subject(report), Style(size, bold=True), room)
     sheet.line(LEFT, 72, RIGHT, 72, palette.ACCENT, 1.2)
     sheet.y = 72
+
+
+def _room_for_notes(sheet: Sheet) -> None:
+    if BOTTOM - sheet.y < 75:
+        return
+    sheet.heading("Clinician’s notes")
+    for y in range(int(sheet.y) + 18, int(BOTTOM) - 30, 22):
+        sheet.rule(y)
+    for x, name in ((LEFT, "Read by"), (LEFT + 0.55 * SPAN, "Date")):
+        sheet.text(x, BOTTOM - 8, name, NOTE)
+        sheet.line(x + 32, BOTTOM - 5, x + 0.45 * SPAN, BOTTOM - 5, palette.NO_TREMOR)
 
 
 def _footer(sheet: Sheet, number: int) -> None:

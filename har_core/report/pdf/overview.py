@@ -8,10 +8,11 @@ from har_core.report.answer import amplitude_text, answer_sentences, finding, wa
 from har_core.report.change_words import date_text
 from har_core.report.pdf.content import Report
 from har_core.report.pdf.sheet import BODY, LEAD, LEFT, NOTE, PANEL, SPAN, Sheet, Style, wrapped
-from har_core.report.tables import interval_text
+from har_core.report.tables import EXPLANATIONS, figure_texts, interval_text
 from har_core.report.words import SENSOR_NAMES, duration_text, percent_text
 
 _PADDING = 11
+_CHARACTER = ("Kind", "Episodes", "90th percentile", "Amplitude grade", "Stability index")
 _FIGURE = Style(12.5, bold=True)
 
 
@@ -78,3 +79,20 @@ def _key_figures(analysis: Analysis) -> list[tuple[str, str, str]]:
         ("Frequency", *((f"{overall['frequency_hz']:.1f} Hz", "median") if described else ("–", ""))),
         ("Amplitude", *((amplitude_text(overall), "median, peak to peak") if described else ("–", ""))),
     ]
+
+
+def draw_character(sheet: Sheet, analysis: Analysis, bottom: float) -> None:
+    """Further figures, where there is tremor and the page has room."""
+    if finding(analysis) != "tremor" or math.isnan(analysis.overall["frequency_hz"]):
+        return
+    if bottom - sheet.y < 31 + 12 * len(_CHARACTER):
+        return
+    sheet.heading("Character of the tremor")
+    texts = figure_texts(analysis.overall)
+    texts["Episodes"] += f", the longest {duration_text(analysis.overall['longest_episode_s'])}"
+    for name in _CHARACTER:
+        y = sheet.y + 6
+        sheet.text(LEFT, y, name, BODY._replace(size=7.3))
+        sheet.text(LEFT + 72, y, texts[name], BODY._replace(size=7.3), 150)
+        sheet.text(LEFT + 226, y, EXPLANATIONS[name], NOTE._replace(size=6.3), SPAN - 226)
+        sheet.y += 12

@@ -2,7 +2,8 @@
 
 from har_core import tremor
 from har_core.analysis import Analysis
-from har_core.report.answer import HEALTHY_PERCENT, activity_source, warnings_of
+from har_core.longitudinal.estimates import HEALTHY_PERCENT
+from har_core.report.answer import activity_source, warnings_of
 from har_core.report.pdf.content import Report
 from har_core.report.pdf.sheet import BODY, CAUTION, LEFT, SPAN, Sheet, Style, wrapped
 from har_core.report.words import band_text, duration_text, list_text
@@ -14,6 +15,13 @@ _METHOD_INDENT = 62
 _METHOD_LINES = 4
 _PARAGRAPH_GAP = 2.5
 _HEADING_HEIGHT = 31
+
+
+def least_quality_height(analysis: Analysis) -> float:
+    """Warnings take room from the comparisons, up to a limit."""
+    lines = sum(len(wrapped(warning, CAUTION, SPAN - 11, 4)) for warning in warnings_of(analysis))
+    lines += 3 if len(analysis.quality.minutes()) else 1
+    return _HEADING_HEIGHT + 5 + BODY.leading * (4 + min(lines, 14))
 
 
 def draw_quality(sheet: Sheet, analysis: Analysis, bottom: float) -> None:
@@ -67,21 +75,21 @@ def _method(report: Report) -> list[tuple[str, str]]:
     return [
         (
             "Tremor",
-            "About every 2 s, the movement is judged as tremor, no tremor or not assessable, from its spectrum "
-            "(3–12 Hz, as far as the sample rate allows) and the activity. Percentages are of the assessed "
-            f"time. Up to {HEALTHY_PERCENT:g}% may be flagged in healthy people.",
+            "About every 2 s, the movement is judged as tremor, no tremor or not assessable, from its "
+            "spectrum (3–12 Hz, as far as the sample rate allows) and the activity. Percentages are of the "
+            f"assessed time. Up to {HEALTHY_PERCENT:g}% may be flagged in healthy people.",
         ),
         (
             "Amplitude",
-            "The median peak-to-peak movement (mm) or rotation (°) of the wrist while there is tremor. The "
-            "fingers may move much more, and a turning wrist can inflate the figure in mm. It is not a clinical "
-            "rating.",
+            "The median peak-to-peak movement (mm) or rotation (°) of the wrist while there is tremor. "
+            "The fingers may move much more, and a turning wrist can inflate the figure in mm. It is "
+            "not a clinical rating.",
         ),
         (
             "Comparisons",
-            "Visits and periods are compared on one common mix of activities, so that doing more of something "
-            "is not read as a change. Intervals allow for one moment resembling the next, but not for errors "
-            "of the detector or of the activity model.",
+            "Visits and periods are compared on one common mix of activities, so that doing more of "
+            "something is not read as a change. Intervals allow for one moment resembling the next, but not "
+            "for errors of the detector or of the activity model.",
         ),
         (
             "Versions",

@@ -14,7 +14,6 @@ from har_core.report import palette
 from har_core.report.change_words import UNITS
 from har_core.report.pdf.content import Report
 from har_core.report.pdf.sheet import LEFT, NOTE, RIGHT, Sheet
-from har_core.report.words import duration_text, time_text
 from har_core.segments import label_at, midpoints_s
 
 LEAST_TIMELINE_HEIGHT = 165
@@ -24,6 +23,7 @@ _PLOT_WIDTH = RIGHT - _PLOT_LEFT
 _MOST_BARS, _MOST_TICKS = 120, 8
 _STRIPES, _LOOKS_PER_STRIPE = 450, 15
 _DAY_S = 86_400
+_UNITS = ((_DAY_S, "d"), (3600, "h"), (60, "min"), (1, "s"))
 _ROUND_S = (
     *(5, 10, 15, 30),
     *(60 * minutes for minutes in (1, 2, 5, 10, 15, 30)),
@@ -59,9 +59,9 @@ def draw_timeline(sheet: Sheet, report: Report, bottom: float) -> None:
         sheet.line(place(time_s), band_top, place(time_s), axis_y, palette.ACCENT, 0.6)
     sheet.y = axis_y + 16
     sheet.paragraph(
-        f"{'Clock time' if visit.start else 'Time since the start'}; each bar is {duration_text(bar_s)}. "
-        f"Grey: not recorded or mostly not assessed, which is not the same as no tremor. Activity colours are "
-        f"those of the table.{' ▼ marks a dose.' if len(doses_s) else ''}",
+        f"{'Clock time' if visit.start else 'Time since the start'}; a bar is {_round_text(bar_s, bar_s)}. "
+        "Grey: not assessed, which is not the same as no tremor. Activity colours are as in the table."
+        f"{' ▼ marks a dose.' if len(doses_s) else ''}",
         NOTE,
     )
 
@@ -70,10 +70,15 @@ def _round_length_s(least_s: float) -> int:
     return next((length for length in _ROUND_S if length >= least_s), math.ceil(least_s / _DAY_S) * _DAY_S)
 
 
+def _round_text(seconds: int, step_s: int) -> str:
+    unit_s, unit = next(one for one in _UNITS if step_s % one[0] == 0)
+    return f"{seconds // unit_s} {unit}"
+
+
 def _ticks(visit: Visit) -> list[tuple[float, str]]:
     step_s, start = _round_length_s(visit.info.duration_s / _MOST_TICKS), visit.start
     if start is None:
-        return [(at, time_text(at)) for at in range(0, int(visit.info.duration_s) + 1, step_s)]
+        return [(at, _round_text(at, step_s)) for at in range(0, int(visit.info.duration_s) + 1, step_s)]
     midnight = start.replace(hour=0, minute=0, second=0, microsecond=0)
     ticks = []
     for at in np.arange(

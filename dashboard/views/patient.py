@@ -1,0 +1,49 @@
+"""Patient: change between visits, tremor around doses and by the hour, ratings, and the patient's file."""
+
+import streamlit as st
+
+from dashboard.session import choose_patient
+from dashboard.views import (
+    patient_change,
+    patient_clock,
+    patient_doses,
+    patient_file,
+    patient_ratings,
+    patient_visits,
+)
+from dashboard.views.patient_case import open_case
+from dashboard.widgets import errors_shown, plain, simulated_badge
+
+_TABS = {
+    "Change": patient_change.render,
+    "Doses": patient_doses.render,
+    "Hours and days": patient_clock.render,
+    "Ratings": patient_ratings.render,
+    "Visits": patient_visits.render,
+}
+
+
+def render() -> None:
+    header = st.container(horizontal=True, vertical_alignment="center")
+    with header:
+        st.title("Patient", width="content")
+        patient = choose_patient()
+    if patient is None:
+        patient_file.import_button()
+        return
+    case = open_case(patient)
+    with header:
+        if case.simulated:
+            simulated_badge()
+        st.space("stretch")
+        patient_file.buttons(patient)
+    with st.container():
+        for name, error in case.failures:
+            st.warning(
+                plain(f"“{name}” is left out. {error.cause} {error.remedy}"), icon=":material/warning:"
+            )
+    tabs = st.tabs(list(_TABS), key="patient_tab", on_change="rerun")
+    for tab, render_tab in zip(tabs, _TABS.values(), strict=True):
+        if tab.open:
+            with tab, errors_shown():
+                render_tab(case)
