@@ -1,5 +1,7 @@
 """Relabel: correct activities and tremor verdicts on the signal itself."""
 
+from functools import partial
+
 import streamlit as st
 
 from dashboard.session import author, choose_recording, workspace
@@ -9,7 +11,8 @@ from dashboard.views.relabel_desk import Desk, entry_text
 from dashboard.views.relabel_files import show_label_files
 from dashboard.views.relabel_timeline import timeline
 from dashboard.views.relabel_view import timeline_data
-from dashboard.widgets import errors_shown, plain, progress_bar, simulated_badge
+from dashboard.views.relabel_waiting import wait_for
+from dashboard.widgets import errors_shown, plain, simulated_badge
 from har_core.analysis import Analysis
 from har_core.errors import TremorLensError
 from har_core.workspace.history import Log, Tab
@@ -28,8 +31,8 @@ def render() -> None:
             simulated_badge()
     # One fixed place for all that comes and goes, so that the timeline below is never built anew.
     notices = st.container()
-    with notices, progress_bar() as progress:
-        analysis = workspace().analysis(stored.id, progress)
+    with notices:
+        analysis = wait_for(partial(workspace().analysis, stored.id))
     desk = st.session_state.get("relabel_desk")
     if desk is None or desk.recording_id != stored.id:
         desk = st.session_state["relabel_desk"] = Desk.open(stored.id, analysis)

@@ -1,13 +1,15 @@
 """One click adapts the activity model to the patient, and shows whether that helped."""
 
+from functools import partial
+
 import pandas as pd
 import streamlit as st
 
 from dashboard.session import workspace
-from dashboard.widgets import plain, progress_bar
+from dashboard.views.relabel_waiting import wait_for
+from dashboard.widgets import plain
 from har_core.activities import activity_order, display_name
 from har_core.evaluation.scores import Scores
-from har_core.progress import part
 from har_core.report.words import duration_text
 from har_core.workspace import StoredModel, StoredRecording
 from har_core.workspace.adaptation import adapt_to_patient, held_out_scores, learned_s, patient_labels
@@ -29,9 +31,7 @@ def show_adaptation(stored: StoredRecording) -> None:
             workspace().models.delete(adapted.id)
             st.rerun()
     if wanted:
-        with progress_bar() as progress:
-            adapt_to_patient(workspace(), stored.patient_id, part(progress, 0.0, 0.6))
-            workspace().analysis(stored.id, part(progress, 0.6, 1.0))
+        wait_for(partial(adapt_to_patient, workspace(), stored.patient_id))
         st.rerun()
     if adapted:
         _show_result(adapted)
@@ -71,8 +71,8 @@ def _show_result(adapted: StoredModel) -> None:
         st.metric("Time labelled correctly", f"{before.accuracy:.0%} → {after.accuracy:.0%}", width="content")
         st.metric("Macro-F1", f"{before.macro_f1:.2f} → {after.macro_f1:.2f}", width="content")
     st.caption(
-        f"Before and after, on {duration_text(after.duration_s)} of your labels, each scored by a model that "
-        "had not learned from it. Macro-F1 weighs all activities alike, from 0 to 1. If you labelled mostly "
+        f"Before and after, on {duration_text(after.duration_s)} of your labels that a trial run did not "
+        "learn from. Macro-F1 weighs all activities alike, from 0 to 1. If you labelled mostly "
         "what the model got wrong, the gain over the whole recording is smaller than this."
     )
     st.dataframe(_per_activity(before, after), hide_index=True, width="content", height="content")

@@ -28,6 +28,7 @@ from har_core.workspace.history import KINDS, Log, parse_entry
 from har_core.workspace.patients import Patient
 from har_core.workspace.recordings import StoredRecording, as_recording, parse_info
 from har_core.workspace.sample_files import SAMPLES_NAME, read_foreign_samples
+from har_core.workspace.store import new_id
 
 if TYPE_CHECKING:
     from har_core.workspace.workspace import Workspace
@@ -92,12 +93,9 @@ def import_patient(workspace: "Workspace", path: Path, pseudonym: str | None, pr
         )
         workspace.patients.check_free(patient)
         home = workspace.store.patient_folder(patient.id)
-        try:
+        with workspace.store.drafting(home):
             make_private_folder(home)
             _import_content(workspace, archive, manifest, patient, progress)
-        except Exception:
-            remove(home)
-            raise
     return patient
 
 
@@ -129,7 +127,7 @@ def _import_content(
         _copy_member(archive, _ADAPTED_MODEL, scratch)
         learned = {rows[old_id]["id"]: spans for old_id, spans in adaptation["learned"].items()}
         adaptation = checked_adaptation(adaptation | {"learned": learned})
-        model_row = workspace.models.stage(load_model(scratch), patient.id, adaptation)
+        model_row = workspace.models.stage(load_model(scratch), new_id(), patient.id, adaptation)
     remove(scratch)
     with workspace.store.transaction():
         workspace.patients.commit(patient)
@@ -166,7 +164,7 @@ def _stage_recording(
     stated_rate_hz = float(given["stated_rate_hz"]) if given["stated_rate_hz"] else None
     details = {key: given[key] for key in ("wrist", "medication", "notes")}
     return workspace.recordings.stage(
-        patient, as_recording(read_foreign_samples(samples_path), info, stated_rate_hz), details
+        patient, as_recording(read_foreign_samples(samples_path), info, stated_rate_hz), details, new_id()
     )
 
 

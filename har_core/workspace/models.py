@@ -11,7 +11,7 @@ from typing import Any
 
 from har_core.activity.model import ActivityModel
 from har_core.bundle import MODELS_DIR
-from har_core.workspace.files import remove, replacing
+from har_core.workspace.files import replacing
 from har_core.workspace.store import Store, new_id, now
 
 
@@ -46,12 +46,13 @@ class Models:
 
     def add(self, model: ActivityModel) -> StoredModel:
         """Stores a model without putting it to use. The same model is stored only once."""
-        row = self.stage(model)
-        if same := self._where("sha256 = ? AND patient_id IS NULL", row["sha256"]):
-            remove(self._store.model_path(row["id"], None))
-            return same[0]
-        self._store.insert("models", row)
-        return self.get(row["id"])
+        model_id = new_id()
+        with self._store.drafting(self._store.model_path(model_id, None)):
+            row = self.stage(model, model_id)
+            if same := self._where("sha256 = ? AND patient_id IS NULL", row["sha256"]):
+                return same[0]
+            self._store.insert("models", row)
+        return self.get(model_id)
 
     def in_use(self) -> StoredModel | None:
         return next(iter(self._where("id = ?", self._store.setting("model"))), None)
@@ -67,8 +68,9 @@ class Models:
         return self.adapted(patient_id) or self.in_use()
 
     def set_adapted(self, patient_id: str, model: ActivityModel, adaptation: dict[str, Any]) -> StoredModel:
-        row = self.stage(model, patient_id, adaptation)
-        try:
+        model_id = new_id()
+        with self._store.drafting(self._store.model_path(model_id, patient_id)):
+            row = self.stage(model, model_id, patient_id, adaptation)
             with self._store.transaction():
                 self._store.one("patient", "SELECT 1 FROM patients WHERE id = ?", patient_id)
                 for recording_id in adaptation["learned"]:
@@ -76,19 +78,19 @@ class Models:
                 if old := self.adapted(patient_id):
                     self._forget(old)
                 self._store.insert("models", row)
-        except Exception:
-            remove(self._store.model_path(row["id"], patient_id))
-            raise
         self._store.finish_deletions()
         return self.get(row["id"])
 
     def stage(
-        self, model: ActivityModel, patient_id: str | None = None, adaptation: dict[str, Any] | None = None
+        self,
+        model: ActivityModel,
+        model_id: str,
+        patient_id: str | None = None,
+        adaptation: dict[str, Any] | None = None,
     ) -> dict[str, Any]:
         """Writes the model's file, and returns the row that would name it."""
         from har_core.activity.model_file import save_model
 
-        model_id = new_id()
         with replacing(self._store.model_path(model_id, patient_id)) as draft:
             save_model(model, draft)
             sha256 = _sha256(draft)

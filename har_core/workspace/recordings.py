@@ -16,7 +16,7 @@ from har_core.recording import Block, Recording, RecordingInfo
 from har_core.workspace import sample_files
 from har_core.workspace.clinical import Doses
 from har_core.workspace.errors import RepeatedRecording
-from har_core.workspace.files import make_private_folder, remove
+from har_core.workspace.files import make_private_folder
 from har_core.workspace.history import History
 from har_core.workspace.patients import Patient, Patients, clean_name
 from har_core.workspace.store import Store, new_id, now
@@ -99,39 +99,34 @@ class Recordings:
     ) -> StoredRecording:
         """``add`` for a patient who may be a draft or a demo patient."""
         is_new = not self._patients.exists(patient.id)
-        row = self.stage(patient, recording, details)
-        home = self._store.patient_folder(patient.id)
-        try:
+        recording_id, home = new_id(), self._store.patient_folder(patient.id)
+        if not is_new:
+            make_private_folder(home)
+        with self._store.drafting(home if is_new else home / recording_id):
+            row = self.stage(patient, recording, details, recording_id)
             with self._store.transaction():
                 if is_new:
                     self._patients.commit(patient)
                 self.commit(row)
                 if labels is not None:
-                    self._history.import_labels(row["id"], labels, author)
+                    self._history.import_labels(recording_id, labels, author)
                 if doses is not None:
                     Doses(self._store).add(patient.id, doses)
-        except Exception:
-            remove(home if is_new else home / row["id"])
-            raise
-        return self.get(row["id"])
+        return self.get(recording_id)
 
-    def stage(self, patient: Patient, recording: Recording, details: dict[str, Any]) -> dict[str, Any]:
+    def stage(
+        self, patient: Patient, recording: Recording, details: dict[str, Any], recording_id: str
+    ) -> dict[str, Any]:
         """The slow half of adding, which locks nobody out: writes the files, and returns the row."""
         start_time = details.get("start_time") or recording.start_time
         row = _details({"name": recording.name[:120], "notes": ""} | details | {"start_time": start_time})
-        row |= {"id": new_id(), "patient_id": patient.id, "fingerprint": sample_files.fingerprint(recording)}
-        self._refuse_repeat(
-            row, patient.demo, mend=lambda folder: sample_files.write_samples(recording, folder)
-        )
-        home = self._store.patient_folder(patient.id)
-        fresh = not home.exists()
-        try:
-            make_private_folder(home)
-            make_private_folder(home / row["id"])
-            sample_files.write_samples(recording, home / row["id"])
-        except Exception:
-            remove(home if fresh else home / row["id"])
-            raise
+        row |= {
+            "id": recording_id,
+            "patient_id": patient.id,
+            "fingerprint": sample_files.fingerprint(recording),
+        }
+        self._refuse_repeat(row, patient.demo, mend_with=recording)
+        _write_files(recording, self._store.patient_folder(patient.id) / recording_id)
         return row | {
             "info": json.dumps(asdict(recording.info), default=datetime.isoformat),
             "stated_rate_hz": recording.stated_rate_hz,
@@ -196,9 +191,7 @@ class Recordings:
         """A stretch of any length reduced for drawing, with every peak kept."""
         return sample_files.read_envelope(self.folder(recording_id), sensor, start_s, end_s, bins)
 
-    def _refuse_repeat(
-        self, row: dict[str, Any], demo: bool, mend: Callable[[Path], None] | None = None
-    ) -> None:
+    def _refuse_repeat(self, row: dict[str, Any], demo: bool, mend_with: Recording | None = None) -> None:
         same = self._store.rows(
             "SELECT recordings.*, pseudonym FROM recordings JOIN patients ON patients.id = patient_id "
             "WHERE fingerprint = ? AND demo = ?",
@@ -208,10 +201,8 @@ class Recordings:
         if not same:
             return
         existing = _recording(same[0])
-        if mend and not sample_files.is_intact(folder := self.folder(existing.id)):
-            make_private_folder(folder.parent)
-            make_private_folder(folder)
-            mend(folder)
+        if mend_with and not sample_files.is_intact(folder := self.folder(existing.id)):
+            _write_files(mend_with, folder)
         error = RepeatedRecording(
             f"This recording is already stored, as “{existing.name}” of patient “{same[0]['pseudonym']}”.",
             "Open that one, or delete it first if it was filed wrongly.",
@@ -234,6 +225,12 @@ def parse_info(fields: dict[str, Any]) -> RecordingInfo:
     start_time = fields["start_time"] and datetime.fromisoformat(fields["start_time"])
     tuples = {name: tuple(fields[name]) for name in ("sensors", "warnings")}
     return RecordingInfo(**fields | tuples | {"start_time": start_time})
+
+
+def _write_files(recording: Recording, folder: Path) -> None:
+    make_private_folder(folder.parent)
+    make_private_folder(folder)
+    sample_files.write_samples(recording, folder)
 
 
 def _details(given: dict[str, Any]) -> dict[str, Any]:

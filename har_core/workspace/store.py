@@ -23,7 +23,8 @@ DATABASE_NAME = "workspace.db"
 
 _BUSY_TIMEOUT_S = 60.0
 _ABANDONED_AFTER_S = 24 * 3600
-_OUR_NAME = re.compile(rf"[0-9a-f]{{16}}(\.tlmodel)?|\..*{re.escape(PARTIAL_SUFFIX)}")
+_OUR_NAME = re.compile(r"[0-9a-f]{16}(\.tlmodel)?")
+_TABLES_WITH_FILES = ("patients", "recordings", "models")
 
 
 def new_id() -> str:
@@ -125,21 +126,35 @@ class Store:
                 for path in doomed:
                     self.execute("DELETE FROM doomed_files WHERE path = ?", path)
 
+    @contextmanager
+    def drafting(self, path: Path) -> Iterator[None]:
+        """Removes a file or folder that is made inside, unless a row with its id is committed inside too.
+
+        A marker beside it lets a later start do the same for a process that was killed.
+        """
+        marker = path.with_name(f".{path.name}{PARTIAL_SUFFIX}")
+        with storage_errors(self.folder):
+            marker.touch(mode=0o600)
+        try:
+            yield
+        finally:
+            with suppress(WorkspaceError):
+                self._end_draft(marker)
+
+    def _end_draft(self, marker: Path) -> None:
+        path = marker.with_name(marker.name[1:].removesuffix(PARTIAL_SUFFIX) or marker.name)
+        query = " UNION ".join(f"SELECT 1 FROM {table} WHERE id = ?" for table in _TABLES_WITH_FILES)
+        if _OUR_NAME.fullmatch(path.name) and not self.rows(query, *[path.stem] * len(_TABLES_WITH_FILES)):
+            remove(path)
+        remove(marker)
+
     def _remove_abandoned_files(self) -> None:
-        """What a killed process wrote but never recorded. Anything recent may still be in the making."""
-        known = self.rows(
-            "SELECT id FROM patients UNION SELECT id FROM recordings UNION SELECT id FROM models"
-        )
-        ids = {row["id"] for row in known}
-        if not ids:
-            # An emptied database beside full folders is an accident, which a backup of it can still mend.
-            return
-        for pattern in ("models/*", "patients/*", "patients/*/*", f"patients/*/*/.*{PARTIAL_SUFFIX}"):
-            for path in list(self.folder.glob(pattern)):
+        """Anything recent may still be in the making."""
+        for place in ("models", "patients", "patients/*", "patients/*/*"):
+            for partial in list(self.folder.glob(f"{place}/.*{PARTIAL_SUFFIX}")):
                 with suppress(OSError):
-                    ours = _OUR_NAME.fullmatch(path.name) and path.stem not in ids
-                    if ours and time.time() - path.stat().st_mtime > _ABANDONED_AFTER_S:
-                        remove(path)
+                    if time.time() - partial.stat().st_mtime > _ABANDONED_AFTER_S:
+                        self._end_draft(partial)
 
     @contextmanager
     def _connection(self) -> Iterator[sqlite3.Connection]:

@@ -115,17 +115,21 @@ def test_an_interrupted_deletion_is_finished_on_opening(workspace, stored, monke
     assert files_of(Workspace(workspace.folder).folder) == ["models", "patients", "workspace.db"]
 
 
-def test_only_old_abandoned_files_of_ours_are_swept(workspace, stored):
+def test_only_what_a_killed_process_left_long_ago_is_swept(workspace, stored):
     home = workspace.folder / "patients" / stored.patient_id
-    (home / "someone's notes.txt").touch()
+    abandoned, recent, from_a_later_backup = ("a" * 16, "b" * 16, "c" * 16)
+    for name in (recent, from_a_later_backup):
+        (home / name).mkdir()
+    (home / f".{recent}.partial").touch()
     kept = files_of(workspace.folder)
-    (home / ("a" * 16)).mkdir()
-    (home / stored.id / ".x.partial").touch()
+    (home / abandoned).mkdir()
+    for name in (f".{abandoned}.partial", f".{stored.id}.partial", f"{stored.id}/.x.partial"):
+        (home / name).touch()
     for path in workspace.folder.rglob("*"):
-        os.utime(path, (0, 0))
-    (home / ("b" * 16)).mkdir()
+        if recent not in path.name:
+            os.utime(path, (0, 0))
     Workspace(workspace.folder)
-    assert files_of(workspace.folder) == sorted([*kept, f"patients/{stored.patient_id}/{'b' * 16}"])
+    assert files_of(workspace.folder) == kept
 
 
 def test_pseudonyms_are_text_and_unique_however_spelt(workspace):
