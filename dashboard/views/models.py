@@ -11,6 +11,7 @@ from dashboard.views.models_card import show_card
 from dashboard.views.models_evaluation import evaluation_title, report_zip, show_evaluation
 from dashboard.views.models_jobs import Job, Jobs, Request
 from dashboard.widgets import plain, show_error
+from har_core.activity.methods import METHODS, method_title
 from har_core.activity.model_file import DEFAULT_MODEL_PATH, SUFFIX, read_card
 from har_core.errors import TremorLensError
 from har_core.report.words import duration_text
@@ -150,10 +151,10 @@ def _actions(jobs: Jobs, stored: StoredModel | None, card: dict[str, Any], *, bu
 def _describe(stored: StoredModel | None, card: dict[str, Any], later: list[dict[str, Any]]) -> None:
     if card.get("simulated"):
         st.warning("Trained on simulated data. Do not use it on real recordings.", icon=":material/science:")
-    added = f"added {stored.added_at.day} {stored.added_at:%b %Y}" if stored else f"version {card['version']}"
-    st.markdown(
-        f"{plain(card.get('summary', ''))} :gray[{plain(str(card.get('method', '')))}, {plain(added)}.]"
-    )
+    when = f"Added {stored.added_at.day} {stored.added_at:%b %Y}" if stored else f"Version {card['version']}"
+    method = card.get("method", "")
+    about = (method_title(method) if method in METHODS else method, card.get("summary", ""), when)
+    st.caption(plain(" ".join(f"{part.rstrip('.')}." for part in about if part)))
     evaluations = [*later, *card.get("evaluations", [])]
     with st.container(border=True):
         if evaluations:

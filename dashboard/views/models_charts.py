@@ -32,7 +32,7 @@ def calibration_figure(calibration: dict[str, Any]) -> go.Figure:
         hovertemplate="%{x:.0%} sure, %{y:.0%} right<br>%{customdata:.0%} of predictions<extra></extra>",
     )
     percent = {"range": [0, 1.04], "tickformat": ".0%", "fixedrange": True}
-    figure.update_xaxes(percent, title="Confidence").update_yaxes(percent, title="Correct")
+    figure.update_xaxes(percent, title=_title("Confidence")).update_yaxes(percent, title=_title("Correct"))
     return figure.update_layout(height=380, margin=_MARGIN, legend=_LEGEND)
 
 
@@ -46,7 +46,7 @@ def episodes_figure(rows: list[dict[str, Any]]) -> go.Figure:
     ):
         figure.add_bar(x=counts, y=names, name=name, orientation="h", marker_color=colour)
     figure.update_traces(hovertemplate="%{y}: %{x}")
-    figure.update_xaxes(title="Episodes", fixedrange=True)
+    figure.update_xaxes(title=_title("Episodes"), fixedrange=True)
     figure.update_yaxes(type="category", autorange="reversed", fixedrange=True, showgrid=False)
     legend = _LEGEND | {"traceorder": "normal"}
     return figure.update_layout(
@@ -61,8 +61,8 @@ def lengths_figure(windows: dict[str, Any]) -> go.Figure:
         marker = {"color": colour, "size": 5}
         figure.add_box(y=scores, name=name, marker=marker, line_width=1.5, boxpoints="all", pointpos=0)
     figure.update_traces(hoveron="points", hovertemplate="%{y:.2f}<extra></extra>")
-    figure.update_xaxes(title="Window length", type="category", fixedrange=True, showgrid=False)
-    figure.update_yaxes(title="Macro-F1", fixedrange=True)
+    figure.update_xaxes(title=_title("Window length"), type="category", fixedrange=True, showgrid=False)
+    figure.update_yaxes(title=_title("Macro-F1"), fixedrange=True)
     return figure.update_layout(height=300, margin=_MARGIN, showlegend=False)
 
 
@@ -92,3 +92,7 @@ def best_length_figure(windows: dict[str, Any]) -> go.Figure:
     fixed = {"type": "category", "fixedrange": True, "showgrid": False}
     figure.update_xaxes(fixed, side="top").update_yaxes(fixed, autorange="reversed")
     return figure.update_layout(height=50 + _ROW_PX * len(best), margin=_MARGIN)
+
+
+def _title(text: str) -> dict[str, Any]:
+    return {"text": text, "standoff": 12, "font": {"size": 13}}

@@ -48,7 +48,7 @@ def train_dialog(jobs: Jobs) -> None:
     if st.button("Start training", type="primary"):
         with errors_shown():
             request = Request(
-                name=name.strip() or method_title(method),
+                name=name.strip() or method_title(method, quick=quick),
                 folders=_folders(source, typed),
                 own_labels=own_labels,
                 method=method,

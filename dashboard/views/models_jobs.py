@@ -81,7 +81,7 @@ class Job:
 
     @property
     def scratch(self) -> Path:
-        """For copies of patients' recordings, which go when the job ends."""
+        """For copies of patients' recordings, which go as soon as they are read."""
         return self.folder / "scratch"
 
     def report(self, status: Status) -> None:
@@ -103,7 +103,10 @@ class Jobs:
 
     def current(self) -> Job | None:
         """The job that is running, or that has ended and not been dismissed."""
-        return next((Job(path.parent) for path in self.folder.glob("job-*/request.json")), None)
+        job = next((Job(path.parent) for path in self.folder.glob("job-*/request.json")), None)
+        if job and job.scratch.exists() and job.status.state != "running":
+            remove(job.scratch)  # Left by a power cut.
+        return job
 
     def start(self, request: Request) -> Job:
         with _STARTING:

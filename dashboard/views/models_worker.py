@@ -8,10 +8,12 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from dashboard.views.models_jobs import INTERRUPTED, Job, Jobs, Status
 from har_core.errors import TremorLensError
+from har_core.formula_guard import guard_formula
 from har_core.progress import Progress, part
 
 WORKSPACE_STUDY = "This workspace"
@@ -74,12 +76,17 @@ def _work(job: Job, progress: Progress) -> Callable[[], str | None]:
     from har_core.workspace.models import model_sha256
 
     request, workspace = job.request, Workspace(job.folder.parents[1])
-    folders = [Path(folder) for folder in request.folders]
-    if not folders:
-        folders = [job.scratch / WORKSPACE_STUDY]
-        export_study(workspace, folders[0])
-    recordings = load_studies(folders, not request.own_labels, part(progress, 0.0, 0.05))
-    rest = part(progress, 0.05, 1.0)
+    reading, rest = part(progress, 0.0, 0.05), part(progress, 0.05, 1.0)
+    if request.folders:
+        recordings = load_studies(request.folders, not request.own_labels, reading)
+    else:
+        export_study(workspace, job.scratch / WORKSPACE_STUDY)
+        recordings = load_studies([job.scratch / WORKSPACE_STUDY], progress=reading)
+        shutil.rmtree(job.scratch)
+        # A model outlives its patients, so it knows them by random ids and not by their pseudonyms.
+        ids = {patient.pseudonym: patient.id for patient in workspace.patients.all() if not patient.demo}
+        ids |= {guard_formula(pseudonym): key for pseudonym, key in ids.items()}
+        recordings = [replace(one, subject=ids.get(one.subject, one.subject)) for one in recordings]
     if request.method:
         method = find_method(request.method, quick=request.quick)
         design = Design(split=request.split, folds=request.folds) if request.split else None

@@ -31,7 +31,7 @@ def test_a_model_is_trained_tested_used_and_deleted(server, page, tmp_path):
     study = write_toy_study(tmp_path / "toy", 3, sensors=("acc",))
     other = write_toy_study(tmp_path / "other", 1, seed=1, prefix="q")
     page.goto(f"{server.start().url}/models")
-    expect(page.get_by_text("In use", exact=True)).to_be_visible()
+    expect(page.get_by_text("In use")).to_be_visible()
     expect(page.get_by_text("Brushing teeth, Combing hair")).to_be_visible()
 
     button(page, "Train a model").click()
@@ -63,7 +63,7 @@ def test_a_model_is_trained_tested_used_and_deleted(server, page, tmp_path):
     expect(page.get_by_text("because the model was trained on them: 3")).to_be_visible()
 
     button(page, "Use this model").click()
-    expect(page.get_by_text("In use", exact=True)).to_be_visible()
+    expect(page.get_by_text("In use")).to_be_visible()
     assert Workspace(server.workspace).models.in_use().name == NAME
 
     button(page, "Delete").click()

@@ -3,6 +3,7 @@ import json
 import pickle
 import zipfile
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -59,6 +60,14 @@ def test_saving_is_repeatable_and_keeps_the_card(model, path):
     save_model(load_model(path), path.with_name("again"))
     assert path.with_name("again").read_bytes() == path.read_bytes()
     assert read_card(path) == model.card
+
+
+@pytest.mark.parametrize("classifier", ["svm", "forest", "xgboost"])
+def test_files_of_format_version_1_still_predict(classifier, tmp_path):
+    """The files were trained on other toy people, and are never written again."""
+    new = load_study(write_toy_study(tmp_path / "toy", 1, seed=1))[0]
+    stored = load_model(Path(__file__).with_name("format_1") / f"{classifier}.tlmodel")
+    assert stored.classify_trials(new.blocks, new.labels)[0]["label"].tolist() == new.labels["label"].tolist()
 
 
 def test_a_failed_save_leaves_the_old_file_and_nothing_else(model, path, monkeypatch):
