@@ -15,7 +15,7 @@ from dashboard.views.relabel_waiting import wait_for
 from dashboard.widgets import errors_shown, plain, simulated_badge
 from har_core.analysis import Analysis
 from har_core.errors import TremorLensError
-from har_core.workspace.history import Log, Tab
+from har_core.workspace.history import Log
 
 _WATCH_EVERY_S = 4
 _CONFLICTS_SHOWN = 3
@@ -51,7 +51,7 @@ def render() -> None:
         (effect, lambda: relabel_panels.show_effect(desk, analysis)),
         (history, lambda: relabel_panels.show_history(desk, analysis, log)),
         (adaptation, lambda: show_adaptation(stored)),
-        (files, lambda: show_label_files(stored, analysis)),
+        (files, lambda: show_label_files(desk, stored, analysis)),
     ):
         if tab.open:
             with tab, errors_shown():
@@ -78,7 +78,7 @@ def _show_conflicts(desk: Desk, analysis: Analysis, log: Log) -> None:
 
 def _settle(desk: Desk, number: int, apply: bool) -> None:
     try:
-        workspace().history.settle(desk.recording_id, number, author(), Tab(desk.tab, number), apply=apply)
+        workspace().history.settle(desk.recording_id, number, author(), desk.origin, apply=apply)
     except TremorLensError as error:
         desk.say(f"{error.cause} {error.remedy}", "problem")
     else:

@@ -28,7 +28,8 @@ class Desk:
     view: tuple[float, float]
     sensor: str
     order: str = "priority"
-    tab: str = ""
+    tab: str = field(default_factory=lambda: uuid4().hex)
+    """The timeline's own id replaces this with its first request."""
     answered: int = 0
     shown: int | None = None
     """The history's revision when the page was last drawn."""
@@ -45,6 +46,10 @@ class Desk:
         end_s = min(start_s + _FIRST_VIEW_S, timeline_end_s(analysis))
         return cls(recording_id, (start_s, end_s), analysis.info.sensors[0])
 
+    @property
+    def origin(self) -> Tab:
+        return Tab(self.tab, self.shown or 0)
+
     def work(self, workspace: Workspace, author: str) -> tuple[Analysis, Log]:
         """Runs what the browser has asked for, and returns the state to draw."""
         with self._lock:
@@ -55,8 +60,7 @@ class Desk:
             analysis = workspace.analysis(self.recording_id)
             if ran and self.message and self.message["tone"] == "saved":
                 self.message["text"] += _effect_text(before, analysis)
-            if not ran:
-                self._report_others(log, analysis)
+            self._report_others(log, analysis, only_urgent=ran)
             self.shown = log.revision
             return analysis, log
 
@@ -119,16 +123,17 @@ class Desk:
             )
         return f"Saved: {entry_text(entry, analysis)}.", "saved"
 
-    def _report_others(self, log: Log, analysis: Analysis) -> None:
+    def _report_others(self, log: Log, analysis: Analysis, *, only_urgent: bool) -> None:
         news = [] if self.shown is None else [one for one in log.entries[self.shown :] if one.tab != self.tab]
         if not news:
             return
-        mine = [entry for entry in log.in_force.values() if entry.tab == self.tab]
+        mine = [own for own in log.in_force.values() if own.tab == self.tab and own.number < news[0].number]
         for entry in news:
             if entry.number in log.in_force and any(collide(entry.changes, own.changes) for own in mine):
                 words = f"{entry.author} replaced an edit of yours, which stays in the history"
                 return self.say(f"{words}: {entry_text(entry, analysis)}.", "problem")
-        self.say(f"{news[-1].author}, elsewhere: {entry_text(news[-1], analysis)}.", "notice")
+        if not only_urgent:
+            self.say(f"{news[-1].author}, elsewhere: {entry_text(news[-1], analysis)}.", "notice")
 
 
 def timeline_end_s(analysis: Analysis) -> float:

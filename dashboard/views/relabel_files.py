@@ -4,10 +4,12 @@ import shutil
 import tempfile
 from pathlib import Path
 
+import pandas as pd
 import streamlit as st
 
 from dashboard import uploads
 from dashboard.session import author, workspace
+from dashboard.views.relabel_desk import Desk
 from dashboard.views.upload_labels import ask_for_labels, mapped_labels
 from dashboard.widgets import errors_shown
 from har_core.analysis import Analysis
@@ -21,12 +23,12 @@ from har_core.workspace.label_export import export_study, independent_labels, la
 _SLOT = "relabel"
 
 
-def show_label_files(stored: StoredRecording, analysis: Analysis) -> None:
+def show_label_files(desk: Desk, stored: StoredRecording, analysis: Analysis) -> None:
     leaving, arriving = st.columns(2, gap="large")
     with leaving, errors_shown():
         _export(stored, analysis)
     with arriving, errors_shown():
-        _import(stored, analysis)
+        _import(desk, stored, analysis)
 
 
 def _export(stored: StoredRecording, analysis: Analysis) -> None:
@@ -75,7 +77,7 @@ def _study_zip(source: Workspace, patient_id: str) -> bytes:
         return Path(shutil.make_archive(str(study), "zip", study)).read_bytes()
 
 
-def _import(stored: StoredRecording, analysis: Analysis) -> None:
+def _import(desk: Desk, stored: StoredRecording, analysis: Analysis) -> None:
     st.subheader("Import")
     st.caption(
         "Imported labels take the place of the predictions in every figure. Corrections stay above both."
@@ -86,8 +88,7 @@ def _import(stored: StoredRecording, analysis: Analysis) -> None:
     paths = uploads.saved_paths([file] if file else [], _SLOT)
     if not paths:
         if analysis.labels is not None and st.button("Remove the imported labels"):
-            workspace().history.import_labels(stored.id, None, author())
-            st.rerun()
+            _use(desk, None)
         return
     labels = ask_for_labels(paths[0], stored.start_time)
     if labels is None:
@@ -98,5 +99,10 @@ def _import(stored: StoredRecording, analysis: Analysis) -> None:
     elif st.button(
         "Use these labels" if analysis.labels is None else "Replace the imported labels", type="primary"
     ):
-        workspace().history.import_labels(stored.id, labels, author())
-        st.rerun()
+        _use(desk, labels)
+
+
+def _use(desk: Desk, labels: pd.DataFrame | None) -> None:
+    workspace().history.import_labels(desk.recording_id, labels, author(), desk.origin)
+    desk.say(f"Saved: the imported labels are {'removed' if labels is None else 'in use'}.", "saved")
+    st.rerun()

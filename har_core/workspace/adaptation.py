@@ -20,8 +20,8 @@ if TYPE_CHECKING:
 _CONTEXT_S = 20.0
 _BETWEEN_RECORDINGS_S = 3600.0
 # With days of imported labels, an even sample of them keeps adapting a matter of seconds.
-_MOST_PER_ACTIVITY_S = 300.0
-_PIECE_S = 60.0
+_MOST_PER_ACTIVITY_S = 120.0
+_PIECE_S = 30.0
 
 
 def patient_labels(workspace: "Workspace", patient_id: str) -> dict[str, pd.DataFrame]:

@@ -175,7 +175,11 @@ class History:
             return self._append(recording_id, "apply" if apply else "dismiss", edit, author, tab, number)
 
     def import_labels(
-        self, recording_id: str, labels: pd.DataFrame | None, author: str | None = None
+        self,
+        recording_id: str,
+        labels: pd.DataFrame | None,
+        author: str | None = None,
+        tab: Tab | None = None,
     ) -> None:
         """Replaces the layer of imported labels; None removes it. Corrections stay above it."""
         rows = [] if labels is None else labels[["start_s", "end_s", "label"]].to_numpy().tolist()
@@ -185,7 +189,7 @@ class History:
         words = (
             f"Imported {len(rows)} label{'s' * (len(rows) != 1)}" if rows else "Removed the imported labels"
         )
-        self._append(recording_id, "labels", Edit(words, changes), author or local_user())
+        self._append(recording_id, "labels", Edit(words, changes), author or local_user(), tab)
 
     def imported_labels(self, recording_id: str) -> pd.DataFrame | None:
         latest = self._store.rows(

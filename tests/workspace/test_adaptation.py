@@ -39,5 +39,5 @@ def test_a_model_is_adapted_for_one_patient_and_never_scored_on_what_it_learned(
 def test_days_of_labels_are_sampled_from_end_to_end():
     sample = _even_sample(segment_table([(0, 86_400, "rest"), (86_400, 86_410, "drinking")]))
     rest = sample[sample["label"] == "rest"]
-    assert (total_s(rest), rest["start_s"].min(), rest["end_s"].max()) == (300, 0, 86_400)
+    assert (total_s(rest), rest["start_s"].min(), rest["end_s"].max()) == (120, 0, 86_400)
     assert rows(sample[sample["label"] == "drinking"]) == [(86_400, 86_410)]

@@ -23,6 +23,8 @@ def timeline(data: dict[str, Any], *, key: str, on_request: Callable[[dict[str, 
     mount = st.components.v2.component(
         "relabel_timeline", html=_read("timeline.html"), css=_read("timeline.css"), js=_read(*_SCRIPTS)
     )
+    # Streamlit fades whatever a slow run has yet to redraw, which would flicker after each edit.
+    st.html(f"<style>.st-key-{key} {{ opacity: 1 !important; }}</style>")
     mount(key=key, data=data, on_request_change=pass_on)
 
 

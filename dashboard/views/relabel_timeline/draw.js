@@ -198,8 +198,8 @@ class Painter {
       const edge = right - left > 4 ? right - 1 : right + 0.5;
       if (lane.name === "predicted") {
         // The solid part's height is the model's confidence.
-        this.box(left, edge, lane, `${colour}38`);
-        this.box(left, edge, { top: lane.bottom - lane.height * extra, height: lane.height * extra }, `${colour}80`);
+        this.box(left, edge, lane, `${colour}28`);
+        this.box(left, edge, { top: lane.bottom - lane.height * extra, height: lane.height * extra }, `${colour}58`);
         this.caption(`${name} ${extra ? `${Math.round(100 * extra)}%` : ""}`, left, right, lane, INK);
       } else {
         this.box(left, edge, lane, extra ? `${colour}55` : colour);

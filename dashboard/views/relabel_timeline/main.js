@@ -101,6 +101,7 @@ class Editor {
   }
 
   sendForSelection(command) {
+    this.selectionUsed = true;
     if (this.selection) this.send({ ...command, start: this.selection[0], end: this.selection[1] });
     else this.tell("Select a span first: drag across the signal, or click a segment.", "notice");
     return Boolean(this.selection);
@@ -158,7 +159,7 @@ class Editor {
 
   select(span, { cursor = null, lane = null } = {}) {
     this.selection = span && span[1] > span[0] ? span.slice(0, 2) : null;
-    Object.assign(this, { cursor, selectedLane: lane });
+    Object.assign(this, { cursor, selectedLane: lane, selectionUsed: false });
     this.controls.showSelection();
     // A refusal stays until the next command, so that moving on quickly cannot hide it.
     if (!this.outbox.length && !this.find(".status.problem")) this.tell(this.hint());

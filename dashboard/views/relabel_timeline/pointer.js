@@ -56,7 +56,8 @@ class Pointer {
       const limits = [before?.[0] ?? boundary, after?.[1] ?? boundary];
       return { kind: "boundary", from: boundary, limits, style: "col-resize" };
     }
-    const edge = selection ? this.nearest(selection, at.x) : undefined;
+    // Once a selection has been used, a drag from its edge starts the next span.
+    const edge = selection && !this.editor.selectionUsed ? this.nearest(selection, at.x) : undefined;
     if (edge !== undefined) return { kind: "select", anchor: selection[edge === selection[0] ? 1 : 0], style: "ew-resize" };
     return { kind: "select", style: "crosshair" };
   }
