@@ -54,7 +54,7 @@ def analyze(
         segments=overlay(declined, predicted),
         measures=measure_tremor(blocks, settings, part(progress, 0.7, 1.0)),
         settings=settings,
-        model={key: model.card[key] for key in ("name", "version", "labels")},
+        model={key: model.card.get(key) for key in ("name", "version", "labels", "simulated")},
         labels=labels,
     )
 

@@ -129,15 +129,17 @@ def _scores(analysis: Analysis) -> None:
     if scores is None:
         return
     st.header("How well activities were recognised")
-    st.caption(
+    sentences = [
         f"Predictions were right for {scores.accuracy:.0%} of {duration_text(scores.duration_s)} "
         f"(macro-F1 {scores.macro_f1:.2f})."
-        + (
-            " These are simulated data: they say nothing of accuracy in real people."
-            if analysis.info.simulated
-            else ""
-        )
-    )
+    ]
+    if analysis.info.simulated:
+        sentences.append("These are simulated data: they say nothing of accuracy in real people.")
+    if len(analysis.corrections.activities):
+        sentences.append("Corrections count as true labels here, and accepted predictions do not.")
+    if workspace().models.in_use():
+        sentences.append("If the model in use was trained on this person, these scores flatter it.")
+    st.caption(" ".join(sentences))
     left, right = st.columns([3, 2], gap="large")
     with left:
         st.markdown(

@@ -68,7 +68,10 @@ def answer_sentences(analysis: Analysis) -> list[str]:
 
 def warnings_of(analysis: Analysis) -> list[str]:
     """Everything about the data that the reader should know before trusting the answer."""
-    return [*analysis.info.warnings, *analysis.quality.warnings]
+    warnings = [*analysis.info.warnings, *analysis.quality.warnings]
+    if analysis.model.get("simulated"):
+        warnings.append("The activity model was trained on simulated data.")
+    return warnings
 
 
 def activity_source(analysis: Analysis) -> str:
