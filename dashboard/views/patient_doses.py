@@ -92,8 +92,8 @@ def _response(case: Case, doses: pd.DataFrame) -> None:
     show_chart(figure, key="dose_response")
     mix = f" The common mix is: {mix_text(response.weights)}." if response.weights else ""
     st.caption(
-        "**This does not show a cause**: sleep, meals and stress follow the clock too. Lines and brackets are "
-        f"95% intervals; from {MIN_OCCASIONS} doses on, they also cover how one dose differs from the "
+        "**This does not show a cause**: sleep, meals and stress follow the clock too. Lines and brackets "
+        f"are 95% intervals; from {MIN_OCCASIONS} doses on, they also cover how one dose differs from the "
         f"next. Grey means too little data.{nights_text(visits)} {plain(mix)}"
     )
     with controls:

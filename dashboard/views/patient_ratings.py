@@ -73,6 +73,5 @@ def _row(recording_id: str, label: str, figures: dict[str, Any] | None, rated: d
         label_visibility="collapsed",
     )
     if rated:
-        signature.caption(
-            plain(f"{rated['author']}, {date_text(rated['rated_at'].astimezone(), time=False)}")
-        )
+        local_time = rated["rated_at"].to_pydatetime().astimezone()
+        signature.caption(plain(f"{rated['author']}, {date_text(local_time, time=False)}"))

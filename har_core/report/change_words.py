@@ -66,7 +66,8 @@ def finding_text(pair: ActivityPair) -> str:
     if pair.percent.change == Change.SLIGHT:
         return "Little or none in both"
     if pair.percent.change == Change.OVERLAP:
-        return "Cannot tell: intervals overlap"
+        unseen = pair.percent.first.value == pair.percent.second.value == 0
+        return "None seen, but little data" if unseen else "Cannot tell: intervals overlap"
     return "Cannot tell: too little data" if all(pair.assessed_s) else "Cannot tell: not in both"
 
 

@@ -72,7 +72,7 @@ def test_sleep_in_a_long_recording_is_not_read_as_improvement():
 
 def test_a_minute_without_tremor_does_not_show_that_there_is_little():
     result = compare(visit(stretch("rest", 1, 0)), visit(stretch("rest", 1, 0)))
-    assert finding_text(result.activities[0]) == "Cannot tell: intervals overlap"
+    assert finding_text(result.activities[0]) == "None seen, but little data"
 
 
 @pytest.mark.parametrize(

@@ -66,12 +66,13 @@ def _sensor(report: Report) -> str:
 
 def _legend(report: Report, sensor: str) -> str:
     rating = " Rating: the clinician’s own, 0–4." if report.visit.ratings else ""
+    nights = " This page includes nights, when sleep counts as rest." if report.visit.has_nights else ""
     return (
         f"Brackets and lines are 95% intervals. Bold: clearly above the {HEALTHY_PERCENT_IN_ACTIVITY:g}% "
         f"that may be flagged in healthy people. Dot: RMS of the {SENSOR_NAMES[sensor]} in the band, on a "
         "logarithmic scale; filled where clearly above the bar, which spans 9 in 10 of n healthy people "
         "doing the same thing (–: no range). Ordinary movement has power in this band too, so power alone "
-        f"is not tremor.{rating}"
+        f"is not tremor.{rating}{nights}"
     )
 
 
@@ -94,14 +95,14 @@ def _axis(sheet: Sheet, table: pd.DataFrame, left: float, height: float) -> Call
     """Draws the grid, and returns where a value goes on it."""
     values = table[["rms", "low", "high"]].to_numpy(float)
     powers = np.log10(values[values > 0])
-    last = math.ceil(powers.max()) if len(powers) else 1
-    first = max(math.floor(powers.min() - 1e-9), last - 5) if len(powers) else -1
+    last = powers.max() + 0.3 if len(powers) else 1.0
+    first = np.clip(powers.min() - 0.3, last - 5, last - 2) if len(powers) else -1.0
 
     def place(value: float) -> float:
         power = min(math.log10(max(value, 10.0**first)), last)
         return left + (power - first) / (last - first) * (_PLOT_RIGHT - left)
 
-    for power in range(first, last + 1):
+    for power in range(math.ceil(first), math.floor(last) + 1):
         x = place(10.0**power)
         sheet.line(x, sheet.y, x, sheet.y + height, palette.GRID)
         sheet.text(x, sheet.y + height + 6, f"{10.0**power:g}", NOTE, align="centre")

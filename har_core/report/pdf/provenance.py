@@ -27,11 +27,12 @@ def least_quality_height(analysis: Analysis) -> float:
 def draw_quality(sheet: Sheet, analysis: Analysis, bottom: float) -> None:
     sheet.heading("Data quality and review")
     sheet.paragraph(f"{_time_account(analysis)} {activity_source(analysis)}", BODY, 4)
+    warnings = warnings_of(analysis)
     issues = [
         f"{row.name}, {duration_text(60 * row.minutes)} ({row.effect_text.lower()})"
         for row in analysis.quality.minutes().itertuples()
+        if not any(warning.startswith(row.name) for warning in warnings)
     ]
-    warnings = warnings_of(analysis)
     sheet.y += 2
     if issues:
         sheet.paragraph(f"Found: {'; '.join(issues)}.", BODY, 3)

@@ -1,6 +1,7 @@
 """The whole recording on one time axis: activity, time with tremor, amplitude and doses."""
 
 import math
+from collections import Counter
 from collections.abc import Callable
 from datetime import timedelta
 from itertools import groupby
@@ -9,6 +10,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from har_core.activities import activity_order
+from har_core.longitudinal.estimates import HEALTHY_PERCENT_IN_ACTIVITY
 from har_core.longitudinal.visit import Visit, size_column
 from har_core.report import palette
 from har_core.report.change_words import UNITS
@@ -21,7 +24,9 @@ _MOST_PLOT_HEIGHT = 150
 _PLOT_LEFT = LEFT + 62
 _PLOT_WIDTH = RIGHT - _PLOT_LEFT
 _MOST_BARS, _MOST_TICKS = 120, 8
-_STRIPES, _LOOKS_PER_STRIPE = 450, 15
+_LOOKS, _MOST_BOUTS, _SHARED_STRIPES = 9000, 300, 75
+_BAND_HEIGHT = 15
+_MOST_DOSE_LINES = 6
 _DAY_S = 86_400
 _UNITS = ((_DAY_S, "d"), (3600, "h"), (60, "min"), (1, "s"))
 _ROUND_S = (
@@ -36,7 +41,7 @@ def draw_timeline(sheet: Sheet, report: Report, bottom: float) -> None:
     length_s = visit.info.duration_s
     sheet.heading("Timeline")
     band_top = sheet.y + 9
-    plots_top = band_top + 19
+    plots_top = band_top + _BAND_HEIGHT + 7
     plots_height = min(_MOST_PLOT_HEIGHT, bottom - plots_top - 36)
     share_height = 0.55 * plots_height
     axis_y = plots_top + plots_height
@@ -56,7 +61,8 @@ def draw_timeline(sheet: Sheet, report: Report, bottom: float) -> None:
     doses_s = _doses_s(report)
     for time_s in doses_s:
         sheet.text(place(time_s), band_top - 5, "▼", NOTE._replace(colour=palette.ACCENT), align="centre")
-        sheet.line(place(time_s), band_top, place(time_s), axis_y, palette.ACCENT, 0.6)
+        if len(doses_s) <= _MOST_DOSE_LINES:
+            sheet.line(place(time_s), band_top, place(time_s), axis_y, palette.ACCENT, 0.6)
     sheet.y = axis_y + 16
     sheet.paragraph(
         f"{'Clock time' if visit.start else 'Time since the start'}; a bar is {_round_text(bar_s, bar_s)}. "
@@ -91,20 +97,24 @@ def _ticks(visit: Visit) -> list[tuple[float, str]]:
 
 
 def _activity_band(sheet: Sheet, activities: pd.DataFrame, length_s: float, top: float) -> None:
-    """Each stripe takes the colour of its commonest activity."""
-    sheet.text(LEFT, top + 6, "Activity", NOTE)
-    looks = _STRIPES * _LOOKS_PER_STRIPE
-    labels = label_at(activities, (np.arange(looks) + 0.5) * length_s / looks, "").reshape(_STRIPES, -1)
+    """Bouts too many to tell apart are drawn as stripes, each shared among its activities."""
+    sheet.text(LEFT, top + _BAND_HEIGHT / 2, "Activity", NOTE)
+    labels = label_at(activities, (np.arange(_LOOKS) + 0.5) * length_s / _LOOKS, "")
+    count = _SHARED_STRIPES if (labels[1:] != labels[:-1]).sum() > _MOST_BOUTS else _LOOKS
+    stripes: list[Counter[str]] = [Counter(looks) for looks in labels.reshape(count, -1).tolist()]
     x = _PLOT_LEFT
-    for label, run in groupby(max(stripe, key=stripe.count) for stripe in labels.tolist()):
-        width = len(list(run)) * _PLOT_WIDTH / _STRIPES
-        if label:
-            sheet.box(x, top, width, 12, palette.activity_colour(label))
+    for counts, run in groupby(stripes):
+        width, y = len(list(run)) * _PLOT_WIDTH / count, top
+        for label in sorted(counts, key=activity_order):
+            height = _BAND_HEIGHT * counts[label] / counts.total()
+            if label:
+                sheet.box(x, y, width, height, palette.activity_colour(label))
+            y += height
         x += width
 
 
 def _bars(visit: Visit, bar_s: int) -> pd.DataFrame:
-    """start_s, end_s, share and size. The share is NaN where under a quarter of the bar was assessed."""
+    """start_s, end_s, tremor_s, share and size. The share is NaN where under a quarter was assessed."""
     steps = visit.tremor
     starts_s = np.arange(0, visit.info.duration_s, bar_s)
     ends_s = np.minimum(starts_s + bar_s, visit.info.duration_s)
@@ -121,8 +131,10 @@ def _bars(visit: Visit, bar_s: int) -> pd.DataFrame:
     )
     enough = bars["assessed_s"] >= (ends_s - starts_s) / 4
     share = bars["tremor_s"] / bars["assessed_s"].where(enough)
+    # A few false alarms have a size too.
+    size = bars["size"].where(100 * share > HEALTHY_PERCENT_IN_ACTIVITY)
     return pd.DataFrame(
-        {"start_s": starts_s, "end_s": ends_s, "share": share, "size": bars["size"].where(enough)}
+        {"start_s": starts_s, "end_s": ends_s, "tremor_s": bars["tremor_s"], "share": share, "size": size}
     )
 
 
@@ -135,6 +147,10 @@ def _share_plot(
             left = place(members[0].start_s)
             sheet.box(left, top, place(members[-1].end_s) - left, height, palette.NOT_ASSESSED)
     _scale(sheet, ("Time with", "tremor"), top, top + height, "100%")
+    if bars["share"].max() == 0 and not bars["tremor_s"].any():
+        sheet.text(
+            _PLOT_LEFT + _PLOT_WIDTH / 2, top + height / 2, "No tremor was flagged", NOTE, align="centre"
+        )
     for bar in bars[bars["share"] > 0].itertuples():
         left, tall = place(bar.start_s), max(bar.share * height, 0.5)
         sheet.box(left, top + height - tall, 0.88 * (place(bar.end_s) - left), tall, palette.TREMOR)
