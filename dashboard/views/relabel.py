@@ -7,7 +7,7 @@ import streamlit as st
 from dashboard.session import author, choose_recording, workspace
 from dashboard.views import relabel_panels
 from dashboard.views.relabel_adapt import show_adaptation
-from dashboard.views.relabel_desk import Desk, entry_text
+from dashboard.views.relabel_desk import Desk, entry_text, span_text
 from dashboard.views.relabel_files import show_label_files
 from dashboard.views.relabel_timeline import timeline
 from dashboard.views.relabel_view import timeline_data
@@ -66,7 +66,8 @@ def _show_conflicts(desk: Desk, analysis: Analysis, log: Log) -> None:
             st.markdown(
                 f":orange[:material/warning: **Conflict.**] Two edits were made to the same span at once.  \n"
                 f"First, by {plain(first.author)}: {plain(entry_text(first, analysis))}. "
-                f"Second, by {plain(held.author)} and not in use yet: {plain(entry_text(held, analysis))}.",
+                f"Second, by {plain(held.author)} and not in use yet: "
+                f"{plain(held.description)}, {plain(span_text(held, analysis))}.",
                 width="stretch",
             )
             st.button("Show", key=f"show_{held.number}", on_click=desk.show, args=[held.span_s])

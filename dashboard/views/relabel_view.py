@@ -17,10 +17,10 @@ from har_core.segments import midpoints_s, row_at, segment_table, subtract, tota
 from har_core.workspace import Workspace
 from har_core.workspace.editing import Editor
 from har_core.workspace.history import Log
-from har_core.workspace.review_queue import NOTEWORTHY, REASONS, review_queue
+from har_core.workspace.review_queue import NOTEWORTHY, REASONS, review_queue, tremor_share
 
 _BINS = 2000
-_SPECTRUM_COLUMNS = 1000
+_COLUMNS = 1000
 _QUEUE_ITEMS = 100
 _ORDERS = {
     "priority": "Most worth a look",
@@ -71,7 +71,7 @@ def timeline_data(
         "queue": _queue(desk.cached("queue", state, lambda: review_queue(analysis)), desk.order, codes),
         "overview": {
             "segments": _rows(segments, whole, ["label"], codes, most=_BINS // 2),
-            "tremor": _rows(verdicts[verdicts["verdict"] == 1], whole, [], codes, most=_BINS // 2),
+            "tremor": desk.cached("shares", state, lambda: _tremor_shares(analysis, whole)),
         },
         "window": _window(workspace, desk, analysis, segments, verdicts, codes),
     }
@@ -154,10 +154,8 @@ def _window(
         "left_out": (left_out.sort_values("start_s"), ["reason"]),
     }
     shown = {name: _rows(table, span, columns, codes) for name, (table, columns) in lanes.items()}
-    if len(_within(verdicts, span)) > _BINS:
-        shown["tremor"] = [
-            [*burst, 1] for burst in _rows(verdicts[verdicts["verdict"] == 1], span, [], codes)
-        ]
+    crowded = len(_within(verdicts, span)) > _COLUMNS // 2
+    shown |= {"tremor": [], "shares": _tremor_shares(analysis, span)} if crowded else {"shares": []}
     picture = (span, desk.sensor, workspace.results_key(desk.recording_id))
     return shown | {
         "view": desk.view,
@@ -175,21 +173,30 @@ def _within(spans: pd.DataFrame, span: Span) -> pd.DataFrame:
 def _rows(
     spans: pd.DataFrame, span: Span, columns: list[str], codes: dict[str, int], most: int = _BINS
 ) -> list[list[Any]]:
-    """Too many spans are thinned: plain ones are joined, so that none vanishes, and others are sampled."""
+    """Too many spans to draw are sampled."""
     spans = _within(spans, span)
     if len(spans) > most:
-        edges, step_s = np.linspace(*span, most + 1, retstep=True)
-        if columns:
-            rows = row_at(spans, edges[:-1] + step_s / 2)
-            spans = spans.iloc[rows].assign(start_s=edges[:-1], end_s=edges[1:])[rows >= 0]
-        else:
-            spans = union(spans.assign(end_s=np.maximum(spans["end_s"], spans["start_s"] + step_s)))
+        bins = _bins(span, most)
+        rows = row_at(spans, midpoints_s(bins))
+        spans = spans.iloc[rows].reset_index(drop=True).assign(**bins)[rows >= 0]
     if "label" in columns:
         spans = spans.assign(label=spans["label"].map(codes))
     return [
         list(row)
         for row in zip(*(spans[name].tolist() for name in ("start_s", "end_s", *columns)), strict=True)
     ]
+
+
+def _bins(span: Span, count: int) -> pd.DataFrame:
+    edges = np.linspace(*span, count + 1)
+    return pd.DataFrame({"start_s": edges[:-1], "end_s": edges[1:]})
+
+
+def _tremor_shares(analysis: Analysis, span: Span) -> list[list[float]]:
+    """Every bin with any tremor, and how much: a short burst neither vanishes nor looks like an hour."""
+    bins = _bins(span, _COLUMNS)
+    shares = bins.assign(share=tremor_share(analysis.tremor, bins))
+    return shares[shares["share"] > 1e-9].round(3).to_numpy().tolist()
 
 
 def _verdict_runs(steps: pd.DataFrame) -> pd.DataFrame:
@@ -221,8 +228,8 @@ def _spectrum(analysis: Analysis, sensor: str, span: Span) -> dict[str, Any]:
     """One byte per cell, 0 where nothing was measured. A column shows its strongest step."""
     steps, frequency_hz = analysis.measures.steps, analysis.measures.frequency_hz
     density = analysis.measures.spectra[sensor]
-    edges, step_s = np.linspace(*span, _SPECTRUM_COLUMNS + 1, retstep=True)
-    cells = np.full((_SPECTRUM_COLUMNS, len(frequency_hz)), np.nan)
+    edges, step_s = np.linspace(*span, _COLUMNS + 1, retstep=True)
+    cells = np.full((_COLUMNS, len(frequency_hz)), np.nan)
     rows = row_at(steps, edges[:-1] + step_s / 2)
     cells[rows >= 0] = density[rows[rows >= 0]]
     firsts = np.searchsorted(midpoints_s(steps), edges)

@@ -27,7 +27,7 @@ def list_patients(folder: WorkspaceFlag = None) -> None:
     for patient in patients:
         print(patient.pseudonym + (" (simulated)" if patient.simulated else ""))
         for stored in workspace.recordings.all(patient.id):
-            start = stored.start_time and f"{stored.start_time:%Y-%m-%d %H:%M}"
+            start = f"{stored.start_time:%Y-%m-%d %H:%M}" if stored.start_time else None
             facts = (start, duration_text(stored.duration_s), stored.wrist and f"{stored.wrist} wrist")
             print(f"  {stored.name}: {', '.join(filter(None, facts))}")
     if not patients:

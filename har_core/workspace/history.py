@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
+from typing import Any
 
 import pandas as pd
 
@@ -230,4 +231,5 @@ class History:
 
 def parse_entry(row: sqlite3.Row | dict) -> Entry:
     changes = [Change(*change) for change in json.loads(row["changes"])]
-    return Entry(**dict(row) | {"made_at": datetime.fromisoformat(row["made_at"]), "changes": changes})
+    parsed: dict[str, Any] = {"made_at": datetime.fromisoformat(row["made_at"]), "changes": changes}
+    return Entry(**dict(row) | parsed)

@@ -142,5 +142,6 @@ def _load(path: Path) -> ActivityModel:
 
 
 def _model(row: sqlite3.Row) -> StoredModel:
-    parsed = {name: json.loads(row[name]) for name in ("card", "adaptation")}
-    return StoredModel(**dict(row) | parsed | {"added_at": datetime.fromisoformat(row["added_at"])})
+    parsed: dict[str, Any] = {name: json.loads(row[name]) for name in ("card", "adaptation")}
+    parsed["added_at"] = datetime.fromisoformat(row["added_at"])
+    return StoredModel(**dict(row) | parsed)

@@ -222,9 +222,9 @@ def as_recording(
 
 
 def parse_info(fields: dict[str, Any]) -> RecordingInfo:
-    start_time = fields["start_time"] and datetime.fromisoformat(fields["start_time"])
-    tuples = {name: tuple(fields[name]) for name in ("sensors", "warnings")}
-    return RecordingInfo(**fields | tuples | {"start_time": start_time})
+    parsed: dict[str, Any] = {name: tuple(fields[name]) for name in ("sensors", "warnings")}
+    parsed["start_time"] = datetime.fromisoformat(fields["start_time"]) if fields["start_time"] else None
+    return RecordingInfo(**fields | parsed)
 
 
 def _write_files(recording: Recording, folder: Path) -> None:

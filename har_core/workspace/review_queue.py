@@ -40,7 +40,7 @@ def review_queue(analysis: Analysis) -> pd.DataFrame:
         mismatch=np.where(imported & guessed & (predicted["label"] != label), predicted["confidence"], 0.0),
         doubt=np.where(imported, 0.0, np.where(guessed, 1 - predicted["confidence"].astype(float), 0.5)),
         disagreement=np.where(imported, 0.0, predicted["disagreement"].astype(float)),
-        tremor=_tremor_share(analysis.tremor, spans),
+        tremor=tremor_share(analysis.tremor, spans),
     ).fillna(dict.fromkeys(REASONS, 0.0))
     strength = sum(weight * queue[reason] for reason, weight in _WEIGHTS.items())
     # Longer spans move figures more, but an hour is not worth sixty times a minute's attention.
@@ -49,7 +49,8 @@ def review_queue(analysis: Analysis) -> pd.DataFrame:
     return queue.sort_values(["priority", "start_s"], ascending=[False, True], ignore_index=True)
 
 
-def _tremor_share(steps: pd.DataFrame, spans: pd.DataFrame) -> NDArray[np.float64]:
+def tremor_share(steps: pd.DataFrame, spans: pd.DataFrame) -> NDArray[np.float64]:
+    """The part of each span, from 0 to 1, that holds tremor."""
     found = steps.loc[steps["tremor"].fillna(0) == 1, ["start_s", "end_s"]].to_numpy(float)
     if not len(found):
         return np.zeros(len(spans))

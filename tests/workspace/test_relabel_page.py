@@ -1,7 +1,6 @@
 import json
 from dataclasses import replace
 
-import numpy as np
 import pytest
 
 from dashboard.views import relabel_view
@@ -93,8 +92,12 @@ def test_one_sensor_a_gap_and_nothing_left_to_count_all_draw(workspace, sensor):
     assert (data["window"]["segments"], data["queue"]["total"]) == ([], 0)
 
 
-def test_a_short_burst_stays_visible_in_a_week():
-    starts = np.r_[np.arange(0, 300_000, 20), 500_000]
-    shown = relabel_view._rows(segment_table(zip(starts, starts + 2, strict=True), ()), (0, 604_800), [], {})
-    assert len(shown) == 2
-    assert shown[1][0] == 500_000
+def test_a_short_burst_stays_visible_in_a_week_without_looking_long(workspace, labelled):
+    ((start_s, end_s, share),) = relabel_view._tremor_shares(workspace.analysis(labelled.id), (0, 604_800))
+    assert (start_s, share * end_s) == (0, pytest.approx(20, abs=5))
+
+
+def test_more_segments_than_can_be_drawn_are_sampled():
+    spans = segment_table((second, second + 1, "ab"[second >= 5000]) for second in range(7500))
+    shown = relabel_view._rows(spans, (0, 10_000), ["label"], {"a": 0, "b": 1}, most=4)
+    assert shown == [[0, 2500, 0], [2500, 5000, 0], [5000, 7500, 1]]

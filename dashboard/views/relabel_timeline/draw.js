@@ -89,6 +89,12 @@ class Painter {
     this.pen.fillRect(left, top, Math.max(right - left, 1), height);
   }
 
+  // A bar as high as the share of time with tremor, but never too low to see.
+  share(left, right, share, { bottom, height }) {
+    const filled = Math.max(2, share * height);
+    this.box(left, right + 0.5, { top: bottom - filled, height: filled }, TREMOR);
+  }
+
   *visible(spans) {
     const [start, end] = this.editor.view;
     for (const span of spans) {
@@ -103,9 +109,9 @@ class Painter {
     const x = (time) => GUTTER + (time / data.duration) * (this.width - GUTTER);
     const { top, height } = lanes.overview;
     for (const [start, end, label] of data.overview.segments) {
-      this.box(x(start), x(end) + 0.5, { top: top + 2, height: 15 }, data.activities[label].colour);
+      this.box(x(start), x(end) + 0.5, { top: top + 2, height: 13 }, data.activities[label].colour);
     }
-    for (const [start, end] of data.overview.tremor) this.box(x(start), x(end), { top: top + 19, height: 5 }, TREMOR);
+    for (const [start, end, share] of data.overview.tremor) this.share(x(start), x(end), share, { bottom: top + height - 2, height: 8 });
     const left = Math.min(x(view[0]), this.width - 6);
     const right = Math.max(x(view[1]), left + 6);
     this.box(GUTTER, left, lanes.overview, "#FFFFFF66");
@@ -183,6 +189,7 @@ class Painter {
   tremor() {
     const { data, lanes } = this.editor;
     for (const [left, right, verdict] of this.visible(data.window.tremor)) this.box(left, right, lanes.tremor, VERDICTS[verdict][1]);
+    for (const [left, right, share] of this.visible(data.window.shares)) this.share(left, right, share, lanes.tremor);
     for (const [left, right, present] of this.visible(data.window.verdicts)) {
       Object.assign(this.pen, { strokeStyle: INK, lineWidth: 1.5 });
       this.pen.strokeRect(left, lanes.tremor.top + 0.75, right - left, lanes.tremor.height - 1.5);

@@ -126,11 +126,13 @@ class Pointer {
     if (at.lane === "overview") return this.say(at, timeText(at.share * data.duration, data.clock, 0));
     const span = LABEL_LANES.includes(at.lane) && spanAt(data.window[at.lane], at.time);
     const verdict = at.lane === "tremor" && spanAt(data.window.tremor, at.time);
+    const share = at.lane === "tremor" && spanAt(data.window.shares, at.time);
     const words = [
       timeText(at.time, data.clock),
       span && `${data.activities[span[2]].name}, ${lengthText(span[1] - span[0])}`,
       span && at.lane === "predicted" && `Confidence ${Math.round(100 * span[3])}%`,
       verdict && VERDICTS[verdict[2]][0],
+      share && `Tremor in ${Math.max(1, Math.round(100 * share[2]))}% of the time`,
       spanAt(data.window.left_out, at.time)?.[2],
     ];
     this.say(at, words.filter(Boolean).join(" · "));
