@@ -25,6 +25,7 @@ HEALTHY_PERCENT_IN_ACTIVITY = 5.0
 """How much of healthy people's time the detector may flag: overall, and in any one activity."""
 
 _MOST_SLIGHT_PERCENT = 10.0
+_STRETCHES = 10
 _Z = 1.959964
 
 
@@ -127,10 +128,16 @@ def _reach(
     pulls = weights * residuals
     worth = effective_count(pulls, seconds)
     reach = float(stdtrit(max(worth - 1, 2), 0.975)) * math.sqrt(len(pulls) * float(pulls @ pulls) / worth)
-    names, occasion = np.unique(occasions, return_inverse=True)
-    if (count := len(names)) >= MIN_OCCASIONS:
-        # The jackknife: how far the mean moves when each occasion is left out.
-        moves = np.bincount(occasion, pulls) / (1 - np.bincount(occasion, weights))
-        error = math.sqrt((count - 1) / count * float(moves @ moves))
-        reach = max(reach, float(stdtrit(count - 1, 0.975)) * error)
-    return reach
+    # Summing the autocorrelation stops at its first dip, which a regular routine brings about early. Whole
+    # stretches of the series still show the slow swings behind it.
+    stretches = np.minimum(np.cumsum(weights) * _STRETCHES, _STRETCHES - 1).astype(int)
+    return max(reach, *(_jackknife_reach(pulls, weights, parts) for parts in (stretches, occasions)))
+
+
+def _jackknife_reach(pulls: NDArray[Any], weights: NDArray[Any], parts: NDArray[Any]) -> float:
+    """The same from how far the mean moves when each part is left out; 0 if the parts are too few."""
+    names, part = np.unique(parts, return_inverse=True)
+    if (count := len(names)) < MIN_OCCASIONS:
+        return 0.0
+    moves = np.bincount(part, pulls) / (1 - np.bincount(part, weights))
+    return float(stdtrit(count - 1, 0.975)) * math.sqrt((count - 1) / count * float(moves @ moves))

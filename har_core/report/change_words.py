@@ -68,7 +68,7 @@ def finding_text(pair: ActivityPair) -> str:
     if pair.percent.change == Change.OVERLAP:
         unseen = pair.percent.first.value == pair.percent.second.value == 0
         return "None seen, but little data" if unseen else "Cannot tell: intervals overlap"
-    return "Cannot tell: too little data" if all(pair.assessed_s) else "Cannot tell: not in both"
+    return "Cannot tell: too little data"
 
 
 def ratings_text(pair: ActivityPair) -> str:

@@ -33,6 +33,16 @@ def test_a_day_of_nothing_but_night_is_not_a_good_day():
     assert table["recorded"].tolist() == pytest.approx([60, np.nan], nan_ok=True)
 
 
+def test_a_regular_routine_does_not_hide_slow_swings():
+    def routine(percent):
+        return [stretch("rest", 1, percent), stretch("walking", 1, 0)] * 60
+
+    [day] = by_day(visit(*routine(100), *routine(20)), PERCENT).to_dict("records")
+    # Two hours at 50% and two at 10%.
+    assert day["recorded"] == pytest.approx(30)
+    assert day["recorded_high"] - day["recorded_low"] > 25
+
+
 def test_an_hour_without_tremor_has_no_amplitude():
     table = by_hour(visit(stretch("rest", 60, 50, size_mm=6), stretch("rest", 60, 0)), "displacement_mm")
     assert table["recorded"].tolist() == pytest.approx([6, np.nan], nan_ok=True, rel=0.03)
