@@ -23,8 +23,8 @@ _PROMPTS = {
     "rate_hz": "Samples per second (Hz)",
     "date_order": "Order of the date",
     "time_column": "Or the column that holds the time",
-    "acc_columns": "Accelerometer columns: x, y, z",
-    "gyro_columns": "Gyroscope columns: x, y, z",
+    "acc_columns": "Accelerometer",
+    "gyro_columns": "Gyroscope",
 }
 _CHOICE_WORDS = {
     "m/s2": "m/s²",
@@ -57,9 +57,10 @@ class _Form:
 def read_with_form(paths: Sequence[Path]) -> Reading | None:
     """None while a question is open, or if the files were refused; either is shown in place."""
     form = _form_for(paths)
-    outcome = _read(form, paths)
+    with st.container():  # Holds the place of the progress bar, which only some reruns draw.
+        outcome = _read(form, paths)
     if isinstance(outcome, AmbiguousInput):
-        form.preview = outcome.preview or form.preview
+        form.preview = form.preview or outcome.preview
         form.questions |= {question.option: question for question in outcome.questions}
     if form.questions:
         _ask(form, outcome)
@@ -91,8 +92,11 @@ def _form_for(paths: Sequence[Path]) -> _Form:
 
 def _answers(form: _Form) -> ReadOptions:
     answers: dict[str, Any] = {option: st.session_state.get(form.key(option)) for option in _PROMPTS}
-    columns = {option: answers[option] or [] for option in ("acc_columns", "gyro_columns")}
-    complete = any(columns.values()) and all(len(chosen) in (0, 3) for chosen in columns.values())
+    columns = {
+        option: list(filter(None, (st.session_state.get(form.key(f"{option}_{axis}")) for axis in "xyz")))
+        for option in ("acc_columns", "gyro_columns")
+    }
+    complete = any(columns.values()) and all(len(set(chosen)) in (0, 3) for chosen in columns.values())
     for option, chosen in columns.items():
         answers[option] = (tuple(chosen) or (NO_COLUMN,)) if complete and option in form.questions else None
     return ReadOptions(**answers)
@@ -113,13 +117,15 @@ def _read(form: _Form, paths: Sequence[Path]) -> Reading | InputError:
 
 def _ask(form: _Form, outcome: Reading | InputError) -> None:
     with st.container(border=True):
-        if isinstance(outcome, AmbiguousInput):
-            st.info(f"**The file leaves something open.** {plain(outcome.cause)}", icon=":material/help:")
-            _preview(form.preview)
-        else:
-            st.markdown("**Your answers**")
-        with st.container(horizontal=True):
-            for question in form.questions.values():
+        # One slot, so that the fields below keep their place, and the focus, once all is answered.
+        with st.container():
+            if isinstance(outcome, AmbiguousInput):
+                st.info(f"**The file leaves something open.** {plain(outcome.cause)}", icon=":material/help:")
+                _preview(form.preview)
+            else:
+                st.markdown("**Your answers**")
+        for question in form.questions.values():
+            with st.container(horizontal=True):
                 _widget(form, question.option, question.choices)
 
 
@@ -134,7 +140,8 @@ def _widget(form: _Form, option: str, choices: Sequence[str], placeholder: str =
                 _PROMPTS["time_column"], choices, None, key=form.key("time_column"), placeholder="None"
             )
     elif option.endswith("_columns"):
-        st.multiselect(prompt, choices, max_selections=3, key=key, placeholder="None")
+        for axis in "xyz":
+            st.selectbox(f"{prompt} {axis}", choices, None, key=f"{key}_{axis}", placeholder="No column")
     else:
         st.selectbox(
             prompt, choices, None, lambda one: _CHOICE_WORDS.get(one, one), key, placeholder=placeholder

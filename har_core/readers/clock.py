@@ -33,7 +33,7 @@ def repair_clock(stream: Stream) -> Stream:
         stream = _separate_ties(stream)
         # Stamps a rounding error apart leave no room to spread into.
         rising = np.r_[True, stream.time_s[1:] > np.maximum.accumulate(stream.time_s)[:-1]]
-        stream = stream if rising.all() else _take(stream, rising)
+        stream = _without_far_ends(stream if rising.all() else _take(stream, rising))
     return stream
 
 
@@ -49,7 +49,7 @@ def typical_step(time: Floats) -> float:
     return float(np.median(steps[moves]) / np.median(np.diff(moves, prepend=-1)))
 
 
-def _take(stream: Stream, rows: NDArray[np.generic], warning: str | None = None) -> Stream:
+def _take(stream: Stream, rows: NDArray[np.intp] | NDArray[np.bool_], warning: str | None = None) -> Stream:
     return replace(
         stream,
         time_s=stream.time_s[rows],
@@ -197,7 +197,7 @@ def _separate_ties(stream: Stream) -> Stream:
     ties = np.flatnonzero(np.diff(stream.time_s) == 0) + 1
     repeats = ties[_same_values(stream, ties, ties - 1)]
     coarse = len(ties) - len(repeats) > 0.1 * len(stream.time_s)
-    if len(repeats) and not coarse:
+    if len(repeats) and not (coarse or stream.rows_are_events):
         kept = np.ones(len(stream.time_s), dtype=bool)
         kept[repeats] = False
         stream = _take(stream, kept, f"Left out {counted(len(repeats), 'duplicate sample')}.")

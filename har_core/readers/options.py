@@ -80,7 +80,7 @@ class AmbiguousInput(InputError):
     ) -> None:
         super().__init__(
             " ".join(dict.fromkeys(question.reason for question in questions)),
-            f"Say which with {' and '.join(question.flag for question in questions)}.",
+            f"Answer with {' and '.join(question.flag for question in questions)}.",
             source,
         )
         self.questions = tuple(questions)

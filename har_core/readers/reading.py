@@ -157,11 +157,12 @@ def _wanted(stream: Stream, options: ReadOptions) -> Stream:
 
 
 def _from_zero(time_s: Floats) -> Floats:
-    shifted = time_s - time_s[0]
+    first_s = time_s[0]
+    time_s -= first_s
     # Seconds since 1970 are exact to a quarter of a microsecond; the rest is noise.
-    if abs(time_s[0]) > 1e8 and np.diff(shifted).min() > 2e-6:
-        shifted.round(6, out=shifted)
-    return shifted
+    if abs(first_s) > 1e8 and np.diff(time_s).min() > 2e-6:
+        time_s.round(6, out=time_s)
+    return time_s
 
 
 def _label_spans(stream: Stream) -> pd.DataFrame:

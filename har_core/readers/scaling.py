@@ -50,23 +50,30 @@ class _Scaling:
 
     def settle_acc(self, acc: Channel, gravity: Channel | None) -> None:
         steady = _steady_levels(acc.values, self.seconds)
+        shown = _unit_of_gravity(steady)
         removed = "acc" not in self.stream.channels
         pull = None if gravity is None else _unit_of_gravity(_steady_levels(gravity.values, self.seconds))
-        seen = None if removed else _unit_of_gravity(steady)
+        seen = None if removed else shown
+        if acc.assumed and not (seen or self.options.acc_unit):
+            reason = f"Nothing shows whether {acc.origin} are an accelerometer or a gyroscope."
+            self.questions += [
+                Question(f"{sensor}_columns", reason, acc.columns) for sensor in ("acc", "gyro")
+            ]
+            return
         unit, how = self._acc_unit(acc, seen or (None if acc.unit and gravity and gravity.unit else pull))
         level = float(np.median(steady))
         if unit is None:
             size = np.median(np.linalg.norm(acc.values[self.seconds], axis=-1))
             self._ask(
                 "acc_unit",
-                f"{acc.origin} has a median magnitude of {size:.3g}, which does not show its unit.",
+                f"The signal in {acc.origin} has a median size of {size:.3g}, which does not show its unit.",
             )
             return
         if unit == "counts" and not (level > 0 and np.percentile(steady, 25) > 0.7 * level):
             raise UnreadableFile("Counts without gravity cannot be scaled.", "Export them in g or m/s².")
         scale = GRAVITY_M_S2 / level if unit == "counts" else ACC_UNITS[unit]
         if not acc.fixed and level * scale > _IMPOSSIBLE_STEADY_M_S2:
-            reason = f"{acc.origin} has a steady magnitude of {level:.3g}, which cannot be {unit_text(unit)}."
+            reason = f"The signal in {acc.origin} stays near {level:.3g}, which cannot be {unit_text(unit)}."
             self._ask("acc_unit", reason)
             return
         if self.options.acc_unit and not acc.fixed and seen not in (None, unit) and unit != "counts":
@@ -74,14 +81,17 @@ class _Scaling:
                 f"Acceleration was read as {unit_text(unit)}, as asked, but gravity says {unit_text(seen)}."
             )
         values = _times(acc.values, scale)
-        included = not removed and (acc.fixed or level * scale > GRAVITY_M_S2 / 2)
+        if acc.fixed:
+            included = not removed
+        else:
+            included = shown == unit if removed else level * scale > GRAVITY_M_S2 / 2
         state = "included" if included else "removed by the device"
         if not included and gravity is not None and pull is not None:
             values = values + _times(gravity.values, ACC_UNITS[pull])
             included, state = True, f"added back from {gravity.origin}"
         if acc.assumed and not self.options.acc_unit:
             self.result.warnings.append(
-                f"{acc.origin} was taken for an accelerometer, because it shows gravity."
+                f"The signal in {acc.origin} shows gravity, and was taken for an accelerometer."
             )
         self.result.acc, self.result.has_gravity = values, included
         self.result.details |= {"Accelerometer": _described(acc, unit, how), "Gravity": state}
@@ -107,10 +117,16 @@ class _Scaling:
             fast = float(np.percentile(speeds, 99))
             if self.options.gyro_unit:
                 unit, how = self.options.gyro_unit, "as you said"
+            elif unit is None and _unit_of_gravity(_steady_levels(gyro.values, self.seconds)):
+                self._ask("gyro_unit", f"{gyro.origin} are named like a gyroscope, but look like gravity.")
+                return
             else:
                 unit, how = self._gyro_unit(gyro, fast)
             if unit is None or (fast * GYRO_UNITS[unit] > 2 * _IMPOSSIBLE_RAD_S and how != "as you said"):
-                self._ask("gyro_unit", f"{gyro.origin} reaches {fast:.3g}, which does not show its unit.")
+                self._ask(
+                    "gyro_unit",
+                    f"The signal in {gyro.origin} reaches {fast:.3g}, which does not show its unit.",
+                )
                 return
             if np.percentile(speeds, 90) * GYRO_UNITS[unit] > _UNLIKELY_RAD_S:
                 self.result.warnings.append(
@@ -148,7 +164,10 @@ def _described(channel: Channel, unit: str, how: str) -> str:
 
 
 def _times(values: Floats, scale: float) -> Floats:
-    return (values if scale == 1 else values * np.float32(scale)).astype(np.float32, copy=False)
+    """In place, since a week of samples is close to a gigabyte."""
+    values = np.require(values, np.float32, "W")
+    values *= np.float32(scale)
+    return values
 
 
 def _probe_seconds(time_s: Floats) -> NDArray[np.intp]:

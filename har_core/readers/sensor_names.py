@@ -12,11 +12,12 @@ from har_core.readers.streams import Kind
 from har_core.readers.units import ACC_UNITS, GYRO_UNITS, TIME_UNITS, parse_unit
 
 _OTHER = re.compile(
-    r"\bmag|magnet|compass|quat|euler|orient|attitude|\bangle|\bpos|bias|drift|accuracy|baro|\bstd|\bsd\b|vector"
+    r"magn|compass|quat|euler|orient|attitude|bias|drift|accuracy|baro|vector|\b(mag|angle|pos|position|std)\b"
     r"|angular ?acc|\b[bmq]$"
 )
 _ACC = re.compile(
-    r"\bacc(?!ount|ur)|accel|acc\b|\bacel|beschl|versnell|przysp|zrychl|ivme|加速|가속|ускор|g ?force|^(a|g ?f|acl)$"
+    r"\bacc(?!ount|ur)|accel|acc\b|\bacel|beschl|versnell|przysp|zrychl|ivme"
+    r"|加速|가속|ускор|g ?force|^(a|g ?f|acl)$"
 )
 _GYRO = re.compile(
     r"gyr|giro|jiro|zyro|\brot|angular|ang ?vel|omega|drehrate|winkelg"
@@ -84,7 +85,8 @@ def parse_name(name: str, unit_cell: str = "") -> Name:
 
 
 def is_other_sensor(text: str) -> bool:
-    return bool(_OTHER.search(words_of(text)))
+    """Of a file's or a sheet's name, which may also hold any other word."""
+    return bool(re.search(r"magnet|compass|quaternion|euler|orientation|\bmag\b", words_of(text)))
 
 
 def kind_in(text: str) -> Kind | None:

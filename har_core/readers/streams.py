@@ -26,11 +26,15 @@ class Channel:
 
     values: Floats
     unit: str | None
-    origin: str = ""
+    columns: tuple[str, ...] = ()
     fixed: bool = True
     """The format fixes the unit and whether gravity is included, so neither is checked nor asked."""
     assumed: bool = False
     """Nothing but its magnitude says that this is an accelerometer."""
+
+    @property
+    def origin(self) -> str:
+        return ", ".join(self.columns)
 
 
 @dataclass
@@ -49,6 +53,8 @@ class Stream:
     label_names: Sequence[str] = ()
     warnings: list[str] = field(default_factory=list)
     simulated: bool = False
+    rows_are_events: bool = False
+    """Any sensor of the device adds a row, so a repeated row is no fault."""
     stated_rate_hz: float | None = None
 
 

@@ -34,11 +34,20 @@ def detect_encoding(head: bytes) -> str:
     except UnicodeDecodeError:
         # Western text has its accents singly, and statistics on so few letters would only mislead.
         if words := re.findall(rb"[^\r\n]{0,80}[\x80-\xff]{4}[^\r\n]{0,80}", head[:20_000]):
-            from charset_normalizer import from_bytes
-
-            if best := from_bytes(b"\n".join(words)).best():
-                return best.encoding
+            return _likeliest_code_page(b"\n".join(words))
     return "utf-8"
+
+
+def _likeliest_code_page(lines: bytes) -> str:
+    from charset_normalizer import from_bytes
+
+    words = re.findall(rb"[\x80-\xff]+", lines)
+    if all(re.fullmatch(rb"[\xa8\xc0-\xdf]?[\xb8\xe0-\xff]*", word) for word in words):
+        return "cp1251"  # At most one capital, then small letters.
+    matches = list(from_bytes(lines))
+    # A few characters fit several code pages equally well; the most widely used is the best guess.
+    tied = [name for one in matches if one.chaos <= matches[0].chaos for name in one.could_be_from_charset]
+    return next((name for name in ("gb18030", "cp932", *tied) if name in tied), "utf-8")
 
 
 def decoder(head: bytes) -> codecs.IncrementalDecoder:

@@ -134,8 +134,9 @@ def gt3x_files(kind, seconds=range(12), imu=False):
 
 def actilife(body, date_format="M/d/yyyy", date="3/25/2024", epoch="00:00:00"):
     return (
-        f"------------ Data File Created By ActiGraph GT3X+ ActiLife v6.13.3 date format {date_format} at 50 Hz"
-        f"  Filter Normal -----------\nSerial Number: {NAME}\nStart Time 14:30:00\nStart Date {date}\n"
+        f"------------ Data File Created By ActiGraph GT3X+ ActiLife v6.13.3 date format {date_format}"
+        f" at 50 Hz  Filter Normal -----------\nSerial Number: {NAME}\n"
+        f"Start Time 14:30:00\nStart Date {date}\n"
         f"Epoch Period (hh:mm:ss) {epoch}\nDownload Time 15:00:00\nDownload Date {date}\n"
         f"Current Memory Address: 0\nCurrent Battery Voltage: 4,18     Mode = 12\n{'-' * 50}\n{body}"
     )
@@ -154,8 +155,8 @@ def unisens(suffix):
         file = f"{name.lower()}.{suffix}"
         files[file] = counts.astype(">i2").tobytes() if suffix == "bin" else lines(counts, separator=";")
         entries += (
-            f'<signalEntry id="{file}" contentClass="{name}" dataType="int16" baseline="100" lsbValue="{step}"'
-            f' sampleRate="50" unit="{unit}">{form}{"<channel/>" * 3}</signalEntry>'
+            f'<signalEntry id="{file}" contentClass="{name}" dataType="int16" baseline="100"'
+            f' lsbValue="{step}" sampleRate="50" unit="{unit}">{form}{"<channel/>" * 3}</signalEntry>'
         )
     return files | {
         "unisens.xml": f'<unisens timestampStart="{START.isoformat()}.000" xmlns="http://www.unisens.org/unisens2.0">'
@@ -394,7 +395,8 @@ DEVICES = {
         "metawear_csv",
         BOTH,
         {
-            f"Wrist_{number}.csv": f"epoch (ms),time (01:00),elapsed (s),{named('{}-axis (' + unit + ')').lower()}\n"
+            f"Wrist_{number}.csv": "epoch (ms),time (01:00),elapsed (s),"
+            + f"x-axis ({unit}),y-axis ({unit}),z-axis ({unit})\n"
             + lines(_MS, stamps(T), T, values)
             for number, (unit, values) in enumerate({"g": ACC / G, "deg/s": DEG, "T": ACC / 1e5}.items())
         },
@@ -419,7 +421,7 @@ DEVICES = {
         "xsens_mt",
         BOTH,
         {
-            "a.txt": f"// General information:\nPacketCounter,SampleTimeFine,{named('Acc_{}')},{named('Gyr_{}')}\n"
+            "a.txt": f"// Device:\nPacketCounter,SampleTimeFine,{named('Acc_{}')},{named('Gyr_{}')}\n"
             + lines(_ROWS, _ROWS * 200, ACC, GYRO)
         },
     ),

@@ -2,6 +2,7 @@ import tracemalloc
 from datetime import datetime
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -44,6 +45,7 @@ def test_the_unit_of_time_is_told_from_its_steps(tmp_path, per_second, origin):
         "%m/%d/%y %I:%M:%S.%f %p",
         '"%d.%m.%Y %H:%M:%S,%f"',
         "%d-%b-%Y %H:%M:%S.%f",
+        "%Y-%m-%d %H:%M:%S.%f CET",
         "%Y-%m-%d %H:%M:%S.%f+05:30",
     ],
 )
@@ -51,6 +53,10 @@ def test_dates(tmp_path, pattern):
     recording = read(tmp_path, stamps(T, pattern))
     assert_whole(recording)
     assert recording.start_time.isoformat() == "2024-03-25T14:30:00" + "+05:30" * ("+" in pattern)
+
+
+def test_durations_as_pandas_writes_them(tmp_path):
+    assert_whole(read(tmp_path, [str(pd.Timedelta(seconds=86_395 + second)) for second in T]))
 
 
 def test_date_and_time_in_two_columns(tmp_path):

@@ -16,7 +16,8 @@ FILES = {
 
 
 def test_a_study_saved_by_a_european_spreadsheet(tmp_path):
-    index = "Recording;Labels;Subject;Group;Wrist;Notes\nr\\a.csv;l\\a.csv;007;PD;L;très bien\n;;;;;\nr/b.cwa;l/clock.csv;NA;;\n"
+    index = "Recording;Labels;Subject;Group;Wrist;Notes\nr\\a.csv;l\\a.csv;007;PD;L;très bien\n"
+    index += ";;;;;\nr/b.cwa;l/clock.csv;NA;;\n"
     study = read_study(write(tmp_path, FILES | {"recordings.csv": index.encode("cp1252")}))
     first, second = study.entries
     assert (first.subject, first.group, first.wrist, first.extra) == (

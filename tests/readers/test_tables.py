@@ -119,6 +119,14 @@ def test_other_names_and_units(tmp_path, header, acc, gyro):
     assert_is_the_motion(read(tmp_path, f"{header}\n{lines(T, acc, gyro)}".encode("cp1252")))
 
 
+@pytest.mark.parametrize(
+    ("time", "axis", "encoding"), [("Время", "Ускорение {}", "cp1251"), ("时间", "加速度{}", "gbk")]
+)
+def test_names_in_other_code_pages(tmp_path, time, axis, encoding):
+    path = write(tmp_path, {"a.csv": f"{time},{named(axis)}\n{lines(T, ACC)}".encode(encoding)})
+    assert read_source(path).preview[0][:2] == [time, axis.format("X")]
+
+
 def test_zero_first_rows_do_not_hide_a_decimal_comma(tmp_path, monkeypatch):
     monkeypatch.setattr(delimited, "CHUNK_BYTES", 4096)
     zeros = "".join(f"{20 * row};0;0;0\n" for row in range(1500))

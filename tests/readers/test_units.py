@@ -63,5 +63,17 @@ def test_counts_are_asked_about_and_scaled_by_gravity(tmp_path):
     assert_is_the_motion(read(tmp_path, *columns, acc_unit="counts"), ("acc",), tolerance=0.1)
 
 
+def test_bare_axes_are_an_accelerometer_only_if_they_show_gravity(tmp_path):
+    assert "taken for an accelerometer" in read(tmp_path, "t,x,y,z", ACC).warnings[0]
+    assert asked(tmp_path, "t,x,y,z", GYRO) == ["acc_columns", "gyro_columns"]
+    assert_is_the_motion(read(tmp_path, "t,x,y,z", DEG, gyro_columns=("x", "y", "z")), ("gyro",))
+
+
+def test_a_misleading_name_does_not_outweigh_gravity(tmp_path):
+    assert asked(tmp_path, "t,gx,gy,gz", ACC / G * 1000) == ["gyro_unit"]
+    content = f"t,x (g),y (g),z (g)\n{lines(T, ACC / G)}"
+    assert read_recording(write(tmp_path, {"user 1 posture acc.csv": content})).has_gravity
+
+
 def test_an_answer_against_gravity_is_followed_with_a_warning(tmp_path):
     assert "gravity says g" in read(tmp_path, "t,ax,ay,az", ACC / G, acc_unit="m/s2").warnings[0]

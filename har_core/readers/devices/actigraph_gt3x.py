@@ -78,7 +78,7 @@ def _read(source: Source, info_file: Source, progress: Progress) -> list[Stream]
         counts = _unpack_yxz(np.frombuffer(data, np.uint8)[None])[0]
         start_s = (_number(info.get("Start Date", "")) - _TICKS_AT_1970) / 1e7
         acc = Channel(counts / np.float32(_counts_per_g(info, [])), "g")
-        time_s = np.arange(len(counts)) / rate_hz + max(0, start_s)
+        time_s: Floats = np.arange(len(counts)) / rate_hz + max(0, start_s)
         return [Stream(time_s, {"acc": acc}, epoch if start_s > 0 else None, stated_rate_hz=rate_hz)]
 
     log = _parse_log(data, progress)
@@ -135,7 +135,7 @@ def _counts_per_g(info: dict[str, str], parameters: Records) -> float:
 def _parse_log(data: bytes, progress: Progress) -> _Log:
     log, view = _Log(), memoryview(data)
     # With a running XOR, a checksum costs the same for any size that a damaged header may claim.
-    running = memoryview(np.bitwise_xor.accumulate(np.frombuffer(data, np.uint8)))
+    running = np.bitwise_xor.accumulate(np.frombuffer(data, np.uint8)).data
     at, sound_to, false_starts, count = 0, 0, 0, 0
     while 0 <= (at := data.find(_SEPARATOR, at)) <= len(data) - _HEADER.size - 1:
         _, kind, second, size = _HEADER.unpack_from(data, at)
@@ -202,7 +202,8 @@ def _gyroscope(log: _Log) -> tuple[Floats, NDArray[np.intp], Floats] | None:
         if len(axes) == 3 and usable and records and all(0.01 < scale < 1e6 for scale in scales):
             places = [(offset // 8, ">i2" if flags & 1 else "<i2") for flags, offset, _, _, _ in axes]
             starts_s, sizes, values = _decode(records, partial(_unpack_columns, row_bytes, places))
-            return starts_s, sizes, values / np.array(scales, dtype=np.float32)
+            values /= np.array(scales, dtype=np.float32)
+            return starts_s, sizes, values
     return None
 
 

@@ -143,7 +143,7 @@ def _samples(blocks: NDArray[np.void], packing: int) -> list[Floats]:
     if packing == 0x30:
         words = data.view("<u4")[used]
         tens = np.column_stack([(words << shift).view(np.int32) >> 22 for shift in (22, 12, 2)])
-        return [(tens << (words >> 30).astype(np.int32)[:, None]).astype(np.float32) / 256]
+        return [(tens << (words >> 30).astype(np.int32)[:, None]).astype(np.float32) / np.float32(256)]
     values = data.view("<i2")[:, : size * axes].reshape(-1, size, axes).astype(np.float32)
     scales = blocks["scales"].astype(np.int32)[:, None, None]
     acc = (values[..., -3:] if axes <= 6 else values[..., 3:6]) / (256 << (scales >> 13)).astype(np.float32)

@@ -66,7 +66,7 @@ def _read(source: Source, options: ReadOptions, progress: Progress) -> list[Stre
                 )
             values = np.column_stack([as_samples(signal.data) for signal in signals])
             unit = unit_for(kind == "gyro", signals[0].physical_dimension) or _unit_in(signals[0].label, kind)
-            channel = Channel(values, unit, ", ".join(signal.label for signal in signals), fixed=False)
+            channel = Channel(values, unit, tuple(signal.label for signal in signals), fixed=False)
             time_s = times_within(starts_s, np.full(len(starts_s), size), 1 / rate_hz)
             if len(time_s) != len(values):
                 raise ValueError("the records do not hold the stated number of samples")

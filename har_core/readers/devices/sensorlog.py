@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from har_core.readers.tables.dates import parse_moment
 from har_core.readers.tables.layout import Columns, Dialect, Layout
 from har_core.readers.tables.table import Table
@@ -23,4 +25,7 @@ def layout(table: Table) -> Layout | None:
     logged = table.find(_LOGGED)
     if found is None or logged in (None, found.time):
         return found
-    return replace(found, start=parse_moment(table.rows[0][logged or 0]))
+    started = (row for row in table.rows if table.numbers_in([row[found.time or 0]])[0] > 0)
+    start = parse_moment(next(started, table.rows[0])[logged or 0])
+    # Until a sensor has started, its rows are all zeros.
+    return replace(found, start=start, retime=lambda time_s: np.where(time_s > 0, time_s, np.nan))

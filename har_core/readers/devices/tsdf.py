@@ -133,8 +133,8 @@ def _read(
     for triple in triples:
         assert triple.kind
         values = as_samples(rows[:count, triple.xyz], scales[list(triple.xyz)])
-        origin = ", ".join(entry["channels"][column] for column in triple.xyz)
-        stream.channels.setdefault(triple.kind, Channel(values, triple.unit, origin, fixed=False))
+        names = tuple(entry["channels"][column] for column in triple.xyz)
+        stream.channels.setdefault(triple.kind, Channel(values, triple.unit, names, fixed=False))
     return [stream]
 
 

@@ -90,7 +90,7 @@ def _read(signal: _Signal, progress: Progress) -> list[Stream]:
             raise UnreadableFile("It does not have the three columns that unisens.xml lists.", COPY_AGAIN)
         (stream,) = offer_table(table, layout, ReadOptions()).read(progress)
     values = (stream.channels[signal.kind].values - np.float32(baseline)) * np.float32(step)
-    channel = Channel(values, unit, signal.source.filename, fixed=unit is not None)
+    channel = Channel(values, unit, (signal.source.filename,), fixed=unit is not None)
     return [replace(stream, channels={signal.kind: channel}, epoch=signal.start, stated_rate_hz=rate_hz)]
 
 

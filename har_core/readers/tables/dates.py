@@ -24,7 +24,11 @@ _CLOCK = (
     r"(?:(?P<mark>[.,:_])(?P<fraction>\d{1,12}))?)?"
 )
 _ZONE = r"(?:z|utc|gmt)? ?[+-]\d{1,2}(?::?\d\d)?(?::00)?|z|utc|gmt"
-_MOMENT = rf"^(?:{_DATE}[t_, ]+)?{_CLOCK} ?(?P<half>[ap]\.?m\.?)? ?(?P<zone>{_ZONE})?$"
+# A zone's abbreviation, such as CST, can mean several offsets, so such times stay local.
+_MOMENT = (
+    rf"^(?:{_DATE}[t_, ]+|(?P<days>\d{{1,3}}) days?,? )?{_CLOCK} ?(?P<half>[ap]\.?m\.?)? ?"
+    rf"(?P<zone>{_ZONE})?(?: ?[a-z]{{2,3}}t)?$"
+)
 _MINUTES_ONLY = r"^(\d{1,2}:\d\d[.,]\d+)$"
 
 
@@ -127,7 +131,7 @@ class MomentParser:
 
         hour, minute, second, fraction = map(number, ("hour", "minute", "second", "fraction"))
         half = looked_up("half", lambda half: {"a": 0, "p": 12}.get(half[:1], -1))
-        hour = np.where(half < 0, hour, hour % 12 + half)
+        hour = np.where(half < 0, hour, hour % 12 + half) + 24 * number("days")
         # After a colon stands a count of milliseconds, which some apps do not pad and some pad to four.
         counts_ms = np.asarray(pc.equal(text("mark"), ":")) & (fraction.max(initial=0) < 1000)
         fraction = fraction / 10.0 ** np.where(counts_ms, 3, np.asarray(pc.utf8_length(text("fraction"))))
@@ -165,7 +169,7 @@ class MomentParser:
 
 
 def _likelier(possible: list[str], readings: dict[str, Floats], example: str) -> str:
-    if len(possible) == 1 or np.array_equal(*readings.values(), equal_nan=True):
+    if len(possible) == 1 or np.array_equal(readings["day-first"], readings["month-first"], equal_nan=True):
         return possible[0]
     # Past midnight, one order moves on by a day and the other by a month.
     spans = {name: np.nanmax(days[1:]) - np.nanmin(days[1:]) for name, days in readings.items()}

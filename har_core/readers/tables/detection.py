@@ -210,6 +210,9 @@ def _time_column(table: Table, options: ReadOptions) -> int | None:
     if not candidates and (not any(table.names) or names[0].unit in TIME_UNITS) and len(table.names) % 3:
         steps = np.diff(table.numbers(0)[np.isfinite(table.numbers(0))])
         candidates = [0] if (steps >= 0).sum() > 0.95 * len(steps) and steps.any() else []
+    answers = [name for answer in (options.acc_columns, options.gyro_columns) for name in answer or ()]
+    axes = {_column(table, name) for name in answers if name != NO_COLUMN}
+    candidates = [column for column in candidates if column not in axes]
     # The finest clock; of equals, one that states its unit.
     return max(
         candidates, key=lambda at: (len(set(table.cells(at))), names[at].unit is not None), default=None

@@ -47,6 +47,7 @@ class Layout:
     rank: int = 0
     side_files: tuple[Source, ...] = ()
     simulated: bool = False
+    rows_are_events: bool = False
 
 
 @dataclass(frozen=True)

@@ -55,11 +55,12 @@ def _read(table: Table, layout: Layout, options: ReadOptions, progress: Progress
             stream = timing.numeric_clock(reader.take(time), table, time, layout, options)
         for kind, axes in layout.sensors.items():
             if reader.time_of(axes) == time:
-                origin = ", ".join(map(table.title, axes.columns))
+                titles = tuple(map(table.title, axes.columns))
                 stream.channels[kind] = Channel(
-                    reader.take(kind), axes.unit, origin, axes.fixed, axes.assumed
+                    reader.take(kind), axes.unit, titles, axes.fixed, axes.assumed
                 )
-        streams.append(replace(stream, simulated=layout.simulated, stated_rate_hz=layout.rate_hz))
+        stream.simulated, stream.rows_are_events = layout.simulated, layout.rows_are_events
+        streams.append(replace(stream, stated_rate_hz=layout.rate_hz))
     first = streams[0]
     first.warnings += reader.warnings(streams)
     if reader.label is not None and len(reader.label_names) <= _MAX_LABELS:
