@@ -19,6 +19,7 @@ _STUDY_COLUMNS = {
     "study": "Study",
     "people": "People",
     "macro_f1": "Macro-F1",
+    "shared_activities": "Shared activities",
     "shared_macro_f1": "Macro-F1, shared activities",
     "accuracy": "Accuracy",
     "calibration_error": "Calibration error",
@@ -30,6 +31,11 @@ _TEST_COLUMNS = {
     "cohens_d": "Cohen's d",
     "holm_p": "p (Holm)",
     "shapiro_p": "p (Shapiro–Wilk)",
+}
+_FORMATS = {
+    "study": None,
+    **dict.fromkeys(("people", "shared_activities", "window_s"), "%g"),
+    **dict.fromkeys(("holm_p", "shapiro_p"), "%.2g"),
 }
 
 
@@ -82,9 +88,10 @@ def _headline(evaluation: Evaluation) -> None:
         ("People tested", f"{evaluation['people']:d}", "", "Each person is tested once."),
     ]
     if evaluation["split"] == "study" and evaluation["mean_shared_macro_f1"] is not None:
-        meaning = "Macro-F1 in a study left out, on the activities that the other studies also have."
+        meaning = "The mean over the studies left out, on the activities that the other studies also have."
         shared = f"{evaluation['mean_shared_macro_f1']:.2f}"
-        figures[0] = ("Macro-F1, shared activities", shared, "mean of the studies", meaning)
+        overall = f"{scores['macro_f1']:.2f} on all activities"
+        figures[0] = ("Macro-F1, shared activities", shared, overall, meaning)
     if calibration := evaluation["calibration"]:
         meaning = "The mean gap between the model's confidence and how often it is right."
         figures.append(("Calibration error", f"{calibration['error']:.2f}", "lower is better", meaning))
@@ -147,8 +154,7 @@ def _lengths(evaluation: Evaluation) -> None:
 
 
 def _table(rows: list[dict[str, Any]], columns: dict[str, str]) -> None:
-    formats = {"study": None, "people": "%d", "window_s": "%g", "holm_p": "%.2g", "shapiro_p": "%.2g"}
-    numbers = {key: pattern for key in columns if (pattern := formats.get(key, "%.2f"))}
-    table = pd.DataFrame(rows)[list(columns)].astype(dict.fromkeys(numbers, float))
+    numbers = {key: pattern for key in columns if (pattern := _FORMATS.get(key, "%.2f"))}
+    table = pd.DataFrame(rows, columns=list(columns)).astype(dict.fromkeys(numbers, float))
     config = {key: st.column_config.NumberColumn(columns[key], format=form) for key, form in numbers.items()}
     st.dataframe(table, hide_index=True, column_config=columns | config, placeholder="–")

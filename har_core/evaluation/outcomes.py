@@ -93,7 +93,7 @@ def run_model(
 
 def cut_trials(labels: pd.DataFrame, blocks: Sequence[Block], trial_s: float | None) -> pd.DataFrame:
     """The labelled spans that hold samples. Longer ones than ``trial_s`` are cut, and a stub dropped."""
-    rows = []
+    rows: list[tuple[float, float, str]] = []
     for start_s, end_s, label in labels[["start_s", "end_s", "label"]].itertuples(index=False):
         length_s = min(trial_s or np.inf, end_s - start_s)
         count = int((end_s - start_s) / length_s + 1 - _LEAST_PIECE_SHARE) if length_s > 0 else 0

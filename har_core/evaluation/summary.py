@@ -94,6 +94,7 @@ def _figures(outcomes: Sequence[Outcome]) -> dict[str, Any]:
     return {
         "people": len({(outcome.study, outcome.subject) for outcome in outcomes}),
         "macro_f1": scores.macro_f1,
+        "shared_activities": len(shared.per_activity) if shared else 0,
         "shared_macro_f1": shared and shared.macro_f1,
         "accuracy": scores.accuracy,
         "calibration_error": calibrated and calibrated["error"],

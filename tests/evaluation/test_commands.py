@@ -57,6 +57,13 @@ def test_evaluate_writes_every_report_and_no_stale_one(cli, toy, tmp_path):
     assert not (out / "episodes.csv").exists()
 
 
+@pytest.mark.parametrize("method", ["thesis-svm", "paper-svm"])
+def test_a_person_whose_labels_miss_the_recording_does_not_stop_the_rest(cli, toy, tmp_path, method):
+    (toy / "p2.csv").write_text("start_s,end_s,label\n500,530,eating\n")
+    result = cli("evaluate", toy, "--out", tmp_path / "report", "--method", method, "--quick")
+    assert "people tested: 2;" in result.out
+
+
 def test_simulated_data_is_marked_and_a_label_is_no_formula(cli, tmp_path):
     study = write_toy_study(tmp_path / "made", 2, labels=("eating", "=1+1"), sensors=("acc",))
     index = pd.read_csv(study / "recordings.csv")

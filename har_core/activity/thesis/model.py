@@ -124,7 +124,7 @@ class ThesisModel:
         windows = {w: window_starts(len(stretch.values), w, to_the_end=True) for w in settings.window_s}
         # Between two neighbouring window edges, every instant has the same votes.
         edges = np.unique(np.concatenate([np.r_[starts, starts + size] for starts, size in windows.values()]))
-        votes = {}
+        votes: dict[float, Votes] = {}
         for window_s, (starts, size) in windows.items():
             progress(len(votes) / len(windows), "Recognising activities")
             features = features_at(stretch.values, starts, size, settings.features)

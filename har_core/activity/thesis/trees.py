@@ -1,6 +1,7 @@
 """Random forests and boosted trees as plain arrays, which need neither library to run."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -110,7 +111,7 @@ def from_boosting(boosting: Any) -> Trees:
     return replace(trees, base=(boosting.predict(probe, output_margin=True) - trees._leaf_sums(probe))[0])
 
 
-def _join(trees: list[tuple[NDArray[Any], ...]]) -> Trees:
+def _join(trees: Sequence[tuple[NDArray[Any], ...]]) -> Trees:
     sizes = np.array([len(tree[0]) for tree in trees])
     roots = np.cumsum(sizes) - sizes
     offset = np.repeat(roots, sizes)
