@@ -86,7 +86,7 @@ def _answer(stored: StoredRecording, analysis: Analysis) -> None:
             "Most affected",
             worst,
             delta_description=f"then {list_text(next_worst).lower()}" if next_worst else None,
-            help="The activities with the largest share of time in tremor.",
+            help="Ranked by time with tremor times its amplitude.",
         )
 
 

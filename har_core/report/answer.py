@@ -8,6 +8,7 @@ import pandas as pd
 from har_core.activities import NO_TASK, REST, UNKNOWN, display_name
 from har_core.analysis import Analysis
 from har_core.longitudinal.estimates import HEALTHY_PERCENT, HEALTHY_PERCENT_IN_ACTIVITY
+from har_core.longitudinal.visit import NIGHT_HOURS, Visit
 from har_core.report.words import duration_text, list_text, number_text, percent_text
 from har_core.segments import total_s
 
@@ -31,9 +32,11 @@ def finding(analysis: Analysis) -> Finding:
 
 
 def most_affected(analysis: Analysis) -> pd.DataFrame:
-    """The rows of ``tasks`` for the named activities with the most time in tremor, worst first."""
+    """Rows of ``tasks``, worst first by time with tremor times its size, which either alone would miss."""
     affected = _affected(analysis.tasks)
-    return affected[~affected["activity"].isin([NO_TASK, UNKNOWN])].head(_MOST_AFFECTED)
+    named = affected[~affected["activity"].isin([NO_TASK, UNKNOWN])]
+    burden = named["tremor_percent"] * named["displacement_mm"].fillna(named["rotation_deg"])
+    return named.loc[burden.sort_values(ascending=False, kind="stable").index[:_MOST_AFFECTED]]
 
 
 def answer_sentences(analysis: Analysis) -> list[str]:
@@ -71,7 +74,17 @@ def warnings_of(analysis: Analysis) -> list[str]:
     warnings = [*analysis.info.warnings, *analysis.quality.warnings]
     if analysis.model.get("simulated"):
         warnings.append("The activity model was trained on simulated data.")
-    return warnings
+    return [*warnings, *filter(None, [_sleep_note(analysis)])]
+
+
+def _sleep_note(analysis: Analysis) -> str:
+    """Tremor stops in sleep, so nights lower every share. Empty for a recording too short to hold one."""
+    visit = Visit.of(analysis)
+    if visit.has_nights:
+        by_day = percent_text(visit.daytime.overall["tremor_percent"])
+        hours = f"{NIGHT_HOURS[1]:02d}:00 to {NIGHT_HOURS[0]:02d}:00"
+        return f"Nights are included, and tremor stops in sleep. Time with tremor from {hours}: {by_day}."
+    return "Any sleep is included, and counts as rest." if visit.is_long and visit.start is None else ""
 
 
 def activity_source(analysis: Analysis) -> str:
@@ -100,8 +113,7 @@ def amplitude_text(figures: "pd.Series | dict[str, float]") -> str:
 
 
 def _affected(tasks: pd.DataFrame) -> pd.DataFrame:
-    clear = tasks[tasks["tremor_percent_low"] > HEALTHY_PERCENT_IN_ACTIVITY]
-    return clear.sort_values("tremor_percent", ascending=False, kind="stable")
+    return tasks[tasks["tremor_percent_low"] > HEALTHY_PERCENT_IN_ACTIVITY]
 
 
 def _why_not_assessed(analysis: Analysis) -> str:
@@ -123,7 +135,7 @@ def _character(overall: dict[str, float]) -> str:
 def _where(analysis: Analysis) -> str:
     places = [
         f"{'at rest' if row.activity == REST else f'in {display_name(row.activity).lower()}'} "
-        f"({percent_text(row.tremor_percent)})"
-        for row in most_affected(analysis).itertuples()
+        f"({percent_text(row.tremor_percent)}{' of the time' * (place == 0)})"
+        for place, row in enumerate(most_affected(analysis).itertuples())
     ]
-    return f"It was most frequent {list_text(places)}." if places else ""
+    return f"It was worst {list_text(places)}." if places else ""

@@ -1,11 +1,12 @@
 from dataclasses import replace
+from datetime import datetime
 
 import pandas as pd
 import pytest
 
 import har_core
 from har_core.corrections import Corrections
-from har_core.report.answer import activity_source, answer_sentences, finding
+from har_core.report.answer import activity_source, answer_sentences, finding, warnings_of
 from har_core.report.tables import activity_table
 from har_core.report.words import duration_text, number_text, percent_text, time_text
 from har_core.segments import segment_table
@@ -32,7 +33,16 @@ def test_the_answer_names_share_frequency_size_and_place(half_trembling):
         character
         == "It was mostly rest tremor, at about 5.0 Hz, and typically moved the wrist by 2.0 mm and 1.8°."
     )
-    assert place == "It was most frequent at rest (100%)."
+    assert place == "It was worst at rest (100% of the time)."
+
+
+def test_nights_are_named_with_the_figure_by_day():
+    table = trembling_arm(120, tremor_from_s=60).to_numpy(copy=True)
+    table[table[:, 0] >= 60, 0] += 9 * 3600
+    recording = har_core.Recording(time_s=table[:, 0], acc=table[:, 1:4], start_time=datetime(2025, 3, 3, 2))
+    analysis = har_core.analyze(recording, labels=segment_table([(0, 10 * 3600, "rest")]))
+    assert analysis.overall["tremor_percent"] == pytest.approx(50)
+    assert warnings_of(analysis)[-1].endswith("Time with tremor from 07:00 to 23:00: 100%.")
 
 
 def test_a_steady_arm_gets_no_frequency():

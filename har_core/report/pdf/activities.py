@@ -66,13 +66,12 @@ def _sensor(report: Report) -> str:
 
 def _legend(report: Report, sensor: str) -> str:
     rating = " Rating: the clinician’s own, 0–4." if report.visit.ratings else ""
-    nights = " This page includes nights, when sleep counts as rest." if report.visit.has_nights else ""
     return (
         f"Brackets and lines are 95% intervals. Bold: clearly above the {HEALTHY_PERCENT_IN_ACTIVITY:g}% "
         f"that may be flagged in healthy people. Dot: RMS of the {SENSOR_NAMES[sensor]} in the band, on a "
         "logarithmic scale; filled where clearly above the bar, which spans 9 in 10 of n healthy people "
         "doing the same thing (–: no range). Ordinary movement has power in this band too, so power alone "
-        f"is not tremor.{rating}{nights}"
+        f"is not tremor.{rating}"
     )
 
 
