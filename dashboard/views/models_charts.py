@@ -80,6 +80,7 @@ def best_length_figure(windows: dict[str, Any]) -> go.Figure:
                 for pair in zip(f1, winners, strict=True)
             ],
             texttemplate="%{text}",
+            textfont={"size": 12, "color": palette.INK},
             hoverinfo="skip",
             colorscale=[[0, "#F6F9FA"], [1, palette.NO_TREMOR]],
             zmin=0,

@@ -105,7 +105,7 @@ def _unlearned_note(outcomes: Sequence[Outcome]) -> list[str]:
     pieces = _pieces(outcomes)
     unlearned = sorted(set(pieces.loc[~pieces["shared"], "true"]), key=activity_order)
     names = ", ".join(map(display_name, unlearned))
-    note = f"Tested where it was never learned: {names}. Scores on shared activities leave that time out."
+    note = f"In a test but not its training: {names}. Scores on shared activities leave these out."
     return [note] if unlearned else []
 
 

@@ -32,7 +32,7 @@ def test_a_model_is_trained_tested_used_and_deleted(server, page, tmp_path):
     other = write_toy_study(tmp_path / "other", 1, seed=1, prefix="q")
     page.goto(f"{server.start().url}/models")
     expect(page.get_by_text("In use")).to_be_visible()
-    expect(page.get_by_text("Brushing teeth, Combing hair")).to_be_visible()
+    expect(page.get_by_text("Brushing teeth, Combing hair").first).to_be_visible()
 
     button(page, "Train a model").click()
     choose_method(page, "Thesis, continuous (SVM)")
@@ -68,7 +68,7 @@ def test_a_model_is_trained_tested_used_and_deleted(server, page, tmp_path):
 
     button(page, "Delete").click()
     button(page, "Delete the model").click()
-    expect(page.get_by_text("Brushing teeth, Combing hair")).to_be_visible()
+    expect(page.get_by_text("Brushing teeth, Combing hair").first).to_be_visible()
     assert Workspace(server.workspace).models.all() == []
 
     button(page, "Add a model file").click()
