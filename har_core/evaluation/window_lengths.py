@@ -32,7 +32,9 @@ def compare_lengths(outcomes: Sequence[Outcome]) -> dict[str, Any] | None:
         }
 
     ensemble = measure([outcome.pieces for outcome in outcomes])
-    rows = [measure([o.weighed(o.by_window[w]) for o in outcomes]) | {"window_s": w} for w in lengths]
+    rows: list[dict[str, Any]] = [
+        measure([o.weighed(o.by_window[w]) for o in outcomes]) | {"window_s": w} for w in lengths
+    ]
     rows = [row | paired_test(ensemble["each"], row["each"]) for row in rows]
     for row, adjusted in zip(rows, holm([row["p"] for row in rows]), strict=True):
         row["holm_p"] = adjusted
