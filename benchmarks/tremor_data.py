@@ -1,11 +1,14 @@
 """The public studies, as the tremor benchmarks and model builders read them."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
+
+import pandas as pd
 
 from har_core.activity.model import LabelledRecording
 from har_core.readers.study import read_study
-from har_core.signal.resampling import uniform_blocks
+from har_core.signal.quality import assess_quality, usable_blocks
 
 OPEN_STUDIES = {
     "wisdm": "Weiss 2019, doi:10.24432/C5HK59; CC BY 4.0",
@@ -17,8 +20,29 @@ OPEN_STUDIES = {
 """The studies that shipped files may be built from, with credit and licence."""
 
 
-def study_recordings(data_dir: Path, name: str, *, mapped: bool = True) -> Iterator[LabelledRecording]:
+@dataclass(frozen=True, eq=False)
+class CheckedRecording(LabelledRecording):
+    """A recording after the quality checks that ``analyze`` makes."""
+
+    unassessable: pd.DataFrame
+    recorded_s: float
+
+
+def study_recordings(data_dir: Path, name: str) -> Iterator[CheckedRecording]:
     study = read_study(data_dir / name)
     for entry in study.entries:
-        blocks = uniform_blocks(study.recording(entry))
-        yield LabelledRecording(name, entry.subject, entry.group, blocks, study.labels(entry, mapped=mapped))
+        recording = study.recording(entry)
+        quality = assess_quality(recording)
+        yield CheckedRecording(
+            name,
+            entry.subject,
+            entry.group,
+            usable_blocks(recording, quality),
+            study.labels(entry),
+            quality.unassessable,
+            len(recording.time_s) / recording.sample_rate_hz,
+        )
+
+
+def open_recordings(data_dir: Path) -> list[CheckedRecording]:
+    return [recording for name in OPEN_STUDIES for recording in study_recordings(data_dir, name)]

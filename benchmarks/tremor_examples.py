@@ -1,4 +1,4 @@
-"""The detector's training examples: healthy people's real movement, with and without simulated tremor."""
+"""The detector's training examples: healthy people's real movement, with and without added tremor."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.signal import iirpeak, lfilter
 
+from benchmarks.tremor_variety import log_uniform, random_tremor
 from har_core.activity.model import LabelledRecording
 from har_core.recording import Block, Floats
 from har_core.segments import label_at
-from har_core.signal.injection import add_tremor
 from har_core.signal.spectra import BIN_HZ, FREQUENCY_HZ, band_rms
 from har_core.tremor.amplitude import around
 from har_core.tremor.features import peak_features
@@ -40,9 +40,13 @@ def smallest_tremor(sensor: str, frequency_hz: Floats | float) -> Floats:
     return _SMALLEST[sensor] * np.maximum(1, np.asarray(frequency_hz) / 6) ** 4
 
 
-def make_examples(recording: LabelledRecording, passes: int, rng: np.random.Generator) -> Examples:
+def make_examples(
+    recording: LabelledRecording, donor: Block, passes: int, rng: np.random.Generator
+) -> Examples:
     """Per set of sensors, the features and class of peaks in ``passes`` different cuts of the recording."""
-    clips = [_clip(block, brushing, rng) for _ in range(passes) for block, brushing in _cuts(recording, rng)]
+    clips = [
+        _clip(block, brushing, donor, rng) for _ in range(passes) for block, brushing in _cuts(recording, rng)
+    ]
     signals = [clip.signal for clip in clips]
     brushing = np.array([clip.brushing for clip in clips])[step_table(signals)["block"]]
     found: dict[tuple[str, ...], list[tuple[Floats, NDArray[np.int8]]]] = {}
@@ -61,20 +65,16 @@ def join_examples(parts: Sequence[tuple[Floats, NDArray[np.int8]]]) -> tuple[Flo
     return np.concatenate([part[0] for part in parts]), np.concatenate([part[1] for part in parts])
 
 
-def _log_uniform(rng: np.random.Generator, low: float, high: float) -> float:
-    return float(np.exp(rng.uniform(np.log(low), np.log(high))))
-
-
 def _cuts(recording: LabelledRecording, rng: np.random.Generator) -> Iterator[tuple[Block, bool]]:
     """Pieces from 2 s to a minute long, played a little faster or slower and larger or smaller."""
     for block in recording.blocks:
         start = 0
         while len(block) - start >= MIN_WINDOW_S * block.rate_hz:
-            stop = start + round(_log_uniform(rng, 2.5, 60) * block.rate_hz)
-            rate_hz = max(20, round(block.rate_hz * _log_uniform(rng, 0.85, 1.2)))
-            gain = _log_uniform(rng, 0.6, 1.5)
+            stop = start + round(log_uniform(rng, 2, 60) * block.rate_hz)
+            rate_hz = max(20, round(block.rate_hz * log_uniform(rng, 0.85, 1.2)))
+            gain = log_uniform(rng, 0.6, 1.5)
             values = {
-                sensor: getattr(block, sensor)[start:stop] * (gain * _log_uniform(rng, 0.8, 1.25))
+                sensor: getattr(block, sensor)[start:stop] * (gain * log_uniform(rng, 0.8, 1.25))
                 for sensor in block.sensors
             }
             labels = label_at(recording.labels, block.time_s[start:stop:10])
@@ -82,27 +82,27 @@ def _cuts(recording: LabelledRecording, rng: np.random.Generator) -> Iterator[tu
             start = stop
 
 
-def _clip(block: Block, brushing: bool, rng: np.random.Generator) -> _Clip:
+def _clip(block: Block, brushing: bool, donor: Block, rng: np.random.Generator) -> _Clip:
     silence = replace(block, **{sensor: np.zeros((len(block), 3), np.float32) for sensor in block.sensors})
     chance = rng.random()
-    if chance < 0.04:
+    if chance < 0.05:
         block, brushing = _sensor_noise(silence, rng), False
-    elif chance < 0.10:
+    elif chance < 0.11:
         block = _with_vibration(block, rng)
     elif chance < 0.22 and not brushing:
         # The rest of the body moving, felt faintly at the wrist.
-        faint = _log_uniform(rng, 0.02, 0.4)
+        faint = log_uniform(rng, 0.02, 0.4)
         block = replace(block, **{sensor: getattr(block, sensor) * faint for sensor in block.sensors})
     if rng.random() < 0.55:
         return _Clip(block, silence, brushing)
-    tremor = _random_tremor(silence, block, rng)
+    tremor = random_tremor(silence, block, donor, rng)
     mixed = {sensor: getattr(block, sensor) + getattr(tremor, sensor) for sensor in block.sensors}
     return _Clip(replace(block, **mixed), tremor, brushing)
 
 
 def _sensor_noise(silence: Block, rng: np.random.Generator) -> Block:
     shape = (len(silence), 3)
-    noise = {sensor: rng.normal(0, _log_uniform(rng, 1e-4, 0.3), shape) for sensor in silence.sensors}
+    noise = {sensor: rng.normal(0, log_uniform(rng, 1e-4, 0.3), shape) for sensor in silence.sensors}
     return replace(silence, **noise)
 
 
@@ -110,49 +110,13 @@ def _with_vibration(block: Block, rng: np.random.Generator) -> Block:
     """A vehicle or a tool: noise through a broad resonance."""
     centre_hz = rng.uniform(8, min(20, 0.47 * block.rate_hz))
     resonance = iirpeak(centre_hz, centre_hz / rng.uniform(3, 7), fs=block.rate_hz)
-    size = _log_uniform(rng, 0.05, 2)
+    size = log_uniform(rng, 0.05, 2)
     shaken = {}
     for sensor in block.sensors:
         noise = lfilter(*resonance, rng.standard_normal((len(block), 3)), axis=0) * rng.uniform(0.1, 1, 3)
-        scale = size if sensor == "acc" else size * _log_uniform(rng, 0.02, 0.3)
+        scale = size if sensor == "acc" else size * log_uniform(rng, 0.02, 0.3)
         shaken[sensor] = getattr(block, sensor) + noise * scale / noise.std()
     return replace(block, **shaken)
-
-
-def _random_tremor(silence: Block, movement: Block, rng: np.random.Generator) -> Block:
-    frequency_hz = rng.uniform(3, 12) if rng.random() < 0.2 else rng.triangular(3.4, 5.3, 8.5)
-    frequency_hz = min(frequency_hz, silence.rate_hz / 2 - 0.8)
-    acc_per_gyro = 0.04 * np.exp(rng.normal(0, 0.55))
-    if rng.random() < 0.5:
-        gyro_rms = _log_uniform(rng, 0.3, 200)
-    else:
-        # Near the size of the movement itself, where the decision is hard.
-        assert movement.acc is not None
-        jerk = np.diff(movement.acc, axis=0).std() * movement.rate_hz / (2 * np.pi * 5)
-        gyro_rms = max(0.5, float(jerk) / 0.04 * _log_uniform(rng, 0.3, 3))
-    sizes = np.array([gyro_rms * acc_per_gyro, gyro_rms])
-    if rng.random() < 0.06:
-        sizes[rng.integers(2)] *= rng.uniform(0, 0.1)
-    unsteady = 0.0 if rng.random() < 0.1 else rng.uniform(0.1, 1)
-    envelope = np.ones(len(silence))
-    if rng.random() < 0.25:
-        envelope = (2 * np.sin(2 * np.pi * (silence.time_s / rng.uniform(8, 40) + rng.random())) + 1).clip(
-            0, 1
-        )
-    return add_tremor(
-        silence,
-        rng,
-        frequency_hz=frequency_hz,
-        acc_rms_m_s2=sizes[0],
-        gyro_rms_deg_s=sizes[1],
-        wander_hz=unsteady * rng.uniform(0.1, 0.5),
-        modulation=unsteady * rng.uniform(0.1, 0.8),
-        harmonic=0.0 if rng.random() < 0.2 else _log_uniform(rng, 0.03, 0.7),
-        drift_s=_log_uniform(rng, 0.3, 3),
-        roughness=0.0 if unsteady < 0.2 else min(1.0, _log_uniform(rng, 0.02, 3)),
-        bandwidth_hz=_log_uniform(rng, 0.4, 2),
-        envelope=envelope,
-    )
 
 
 def _classes(
@@ -160,7 +124,7 @@ def _classes(
 ) -> NDArray[np.int8]:
     """A peak is tremor where the added fundamental makes most of it, and left out where that is unclear."""
     steps = np.arange(len(windows))
-    visible = windows.rate_hz[:, None] / 2 > FREQUENCY_HZ
+    visible = (FREQUENCY_HZ > 2.5) & (windows.rate_hz[:, None] / 2 > FREQUENCY_HZ)
     fundamental = sum(added.density[sensor] / _SMALLEST[sensor] ** 2 for sensor in windows.spectra) * visible
     classes = np.full(peaks.bins.shape, ORDINARY, dtype=np.int8)
     for column, peak in enumerate(peaks.bins.T):

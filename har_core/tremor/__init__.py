@@ -1,4 +1,4 @@
 """Tremor: measurement, detection, summaries and the healthy reference."""
 
-VERSION = "1"
+VERSION = "2"
 """Changes whenever the same recording would give other results."""

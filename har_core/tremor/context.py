@@ -10,41 +10,66 @@ from har_core.recording import Floats
 from har_core.segments import midpoints_s
 
 BRUSHING = "brushing_teeth"
-
-# All in log odds.
-_THRESHOLD = 2.6
-_STILL_ARM_RELIEF = 1.0
-_OWN_FREQUENCY_RELIEF = 3.5
-_RHYTHM_PRIOR_BRUSHING = 3.0
-_RHYTHM_PRIOR_OPEN = 0.0
-_RHYTHM_PRIOR_OTHER = -2.0
-_CLEAR_RHYTHM = 1.0
-
-_NEIGHBOUR_WEIGHT = 0.7
-_OWN_REACH_S = 300.0
-_OWN_WIDTH_HZ = 0.8
-_OWN_GRID_HZ = np.arange(3, 12.1, 0.5)
-_OWN_SHARE = 0.05
-_OWN_MIN_STEPS = 30
 _NOT_RHYTHMIC = [label for label in ACTIVITY_NAMES if label not in (BRUSHING, NO_TASK, UNKNOWN)]
+
+# Log odds. docs/tremor.md says on which people these were chosen.
+_THRESHOLD = 3.0
+_THRESHOLD_GYRO_ALONE = 3.4
+_STILL_ARM_RELIEF = 2.0
+_SLOW_PEAK_PENALTY = 1.5
+_OWN_FREQUENCY_RELIEF = 4.0
+_NEIGHBOUR_RELIEF = 2.0
+_RHYTHM_PRIOR_BRUSHING = 2.0
+_RHYTHM_PRIOR_OPEN = -1.0
+_RHYTHM_PRIOR_OTHER = -2.0
+_PLAIN_RHYTHM_BRUSHING = -1.0
+_PLAIN_RHYTHM = 2.0
+
+_LARGE_M_S2 = 1.0
+_LARGE_DEG_S = 20.0
+_NEIGHBOUR_WEIGHTS = {1: 1.0, 2: 0.3}
+_CELL_S = 10.0
+_OWN_REACH_CELLS = 30
+_OWN_FULL_SHARE = 0.2
+_OWN_MIN_STEPS = 45
+_GRID_HZ = np.arange(2.5, 12.6, 0.5)
+_LIKENESS = np.exp(-((_GRID_HZ[:, None] - _GRID_HZ) ** 2) / 2)
 
 
 def weigh_evidence(steps: pd.DataFrame, activity: pd.Series) -> tuple[Floats, NDArray[np.bool_]]:
     """For measured steps: the log odds of tremor, and whether a rhythm is plain, whatever its cause."""
-    tremor, rhythm = (steps[name].to_numpy(float) for name in ("tremor_score", "rhythm_score"))
-    brushing = (activity == BRUSHING).to_numpy()
-    prior = np.select(
-        [brushing, activity.isin(_NOT_RHYTHMIC)],
-        [_RHYTHM_PRIOR_BRUSHING, _RHYTHM_PRIOR_OTHER],
-        _RHYTHM_PRIOR_OPEN,
+    tremor, rhythm, frequency_hz = (
+        steps[name].to_numpy(float) for name in ("tremor_score", "rhythm_score", "frequency_hz")
     )
-    odds = tremor - np.logaddexp(0, rhythm + prior) - _THRESHOLD + _STILL_ARM_RELIEF * _stillness(steps)
-    odds = _smoothed(odds.clip(-9, 6), steps)
+    brushing = (activity == BRUSHING).to_numpy()
+    prior = np.where(activity.isin(_NOT_RHYTHMIC), _RHYTHM_PRIOR_OTHER, _RHYTHM_PRIOR_OPEN)
+    prior[brushing] = _RHYTHM_PRIOR_BRUSHING
+    alone = (
+        tremor
+        - np.logaddexp(0, rhythm + prior)
+        - np.where(steps["fast_acc_m_s2"].isna(), _THRESHOLD_GYRO_ALONE, _THRESHOLD)
+        + _STILL_ARM_RELIEF * _stillness(steps)
+        # Most voluntary rhythms and their first harmonics lie below 4 Hz.
+        - _SLOW_PEAK_PENALTY * (4.75 - frequency_hz).clip(0, 1)
+    )
+    # Neighbours can tip a step, but not lend it a tremor of which it shows no sign.
+    odds = np.minimum(_smoothed(alone.clip(-9, 6), steps), alone + _NEIGHBOUR_RELIEF)
     # A brush often moves at a tremor's frequency, so brushing neither gives nor gets this support.
-    share = _own_share(steps, np.where(brushing, 0, expit(2 * (odds + 1))))
-    relief = np.minimum(_OWN_FREQUENCY_RELIEF, 2 * np.log1p(share / _OWN_SHARE))
-    plain = np.where(brushing, np.logaddexp(tremor, rhythm), rhythm + prior) > _CLEAR_RHYTHM
-    return odds + np.where(brushing, 0, relief), plain
+    share = _own_share(midpoints_s(steps), frequency_hz, np.where(brushing, 0, expit(2 * (odds + 1.5))))
+    relief = np.where(brushing, 0, _OWN_FREQUENCY_RELIEF * np.minimum(1, share / _OWN_FULL_SHARE))
+    return odds + relief, _plain_rhythm(steps, brushing)
+
+
+def _plain_rhythm(steps: pd.DataFrame, brushing: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """Where "no tremor" would be unsafe. In brushing, size alone is enough, whatever the network says."""
+    tremor, rhythm = steps["tremor_score"].to_numpy(), steps["rhythm_score"].to_numpy()
+    either = np.logaddexp(tremor, rhythm)
+    large = ((steps["fast_acc_m_s2"] > _LARGE_M_S2) | (steps["fast_gyro_deg_s"] > _LARGE_DEG_S)).to_numpy()
+    return np.where(
+        brushing,
+        large | (either > _PLAIN_RHYTHM_BRUSHING),
+        np.where(large, either, rhythm) > _PLAIN_RHYTHM,
+    )
 
 
 def _stillness(steps: pd.DataFrame) -> Floats:
@@ -54,27 +79,31 @@ def _stillness(steps: pd.DataFrame) -> Floats:
 
 
 def _smoothed(odds: Floats, steps: pd.DataFrame) -> Floats:
+    """A weighted mean over neighbours in the same unbroken run of steps."""
     block, start_s, end_s = (steps[name].to_numpy() for name in ("block", "start_s", "end_s"))
-    link = _NEIGHBOUR_WEIGHT * ((block[1:] == block[:-1]) & (start_s[1:] == end_s[:-1]))
-    total, weight = odds.copy(), np.ones(len(odds))
-    for here, there in ((np.s_[1:], np.s_[:-1]), (np.s_[:-1], np.s_[1:])):
-        total[here] += link * odds[there]
-        weight[here] += link
-    return total / weight
+    run = np.cumsum(np.r_[0, (block[1:] != block[:-1]) | (start_s[1:] != end_s[:-1])])[: len(odds)]
+    total, weights = odds.copy(), np.ones(len(odds))
+    for offset, weight in _NEIGHBOUR_WEIGHTS.items():
+        later, earlier = np.s_[offset:], np.s_[:-offset]
+        link = weight * (run[later] == run[earlier])
+        for here, there in ((later, earlier), (earlier, later)):
+            total[here] += link * odds[there]
+            weights[here] += link
+    return total / weights
 
 
-def _own_share(steps: pd.DataFrame, belief: Floats) -> Floats:
-    """The share of the surrounding minutes that holds tremor near each step's frequency."""
-    middle_s, frequency_hz = midpoints_s(steps), steps["frequency_hz"].to_numpy(float)
-    likeness = np.exp(-(((frequency_hz[:, None] - _OWN_GRID_HZ) / _OWN_WIDTH_HZ) ** 2) / 2)
-    running = np.zeros((len(steps) + 1, len(_OWN_GRID_HZ)))
-    np.cumsum(likeness * belief[:, None], axis=0, out=running[1:])
-    column = likeness.argmax(axis=1)
+def _own_share(time_s: Floats, frequency_hz: Floats, belief: Floats) -> Floats:
+    """The share of the five minutes to either side that holds tremor near each step's frequency."""
+    cells, cell = np.unique(time_s // _CELL_S, return_inverse=True)
+    column = np.digitize(frequency_hz, (_GRID_HZ[1:] + _GRID_HZ[:-1]) / 2)
+    found = np.bincount(cell * len(_GRID_HZ) + column, belief, len(cells) * len(_GRID_HZ))
+    tally = np.column_stack([found.reshape(-1, len(_GRID_HZ)) @ _LIKENESS, np.bincount(cell)])
+    running = np.vstack([np.zeros(tally.shape[1]), tally.cumsum(axis=0)])
 
-    def within(reach_s: float) -> tuple[Floats, NDArray[np.intp]]:
-        first, stop = np.searchsorted(middle_s, [middle_s - reach_s, middle_s + reach_s])
-        return running[stop, column] - running[first, column], stop - first
+    def within(reach: int) -> Floats:
+        first, stop = np.searchsorted(cells, [cells - reach, cells + reach + 1])
+        return running[stop] - running[first]
 
-    # Windows that overlap the step's own are no second witness.
-    (far, count), (near, _) = within(_OWN_REACH_S), within(3.5)
-    return np.maximum(far - near, 0) / np.maximum(count, _OWN_MIN_STEPS)
+    # The seconds around a step hold the same movement, and are no second witness.
+    others = within(_OWN_REACH_CELLS) - within(1)
+    return others[cell, column] / np.maximum(others[cell, -1], _OWN_MIN_STEPS)

@@ -11,12 +11,14 @@ UNVARYING_MEMORY_S = 30.0
 """Assumed for a series that never changes, and so cannot show its own memory."""
 
 _Z = 1.959964
+_PARTS = 10
 
 
 def effective_count(values: ArrayLike, duration_s: ArrayLike) -> float:
     """How many independent observations a series in time order is worth; at least 1.
 
-    Sums the autocorrelation over Geyer's initial positive sequence.
+    Sums the autocorrelation over Geyer's initial positive sequence. A regular routine ends that sum
+    early and hides slow swings, such as a dose's, so the spread between tenths of the series counts too.
     """
     series, total_s = np.asarray(values, dtype=float), float(np.sum(duration_s))
     if len(series) < 2 or np.ptp(series) == 0:
@@ -27,6 +29,9 @@ def effective_count(values: ArrayLike, duration_s: ArrayLike) -> float:
     memory_steps = 2 * pairs[np.logical_and.accumulate(pairs > 0)].sum() - 1
     # Taking off the series' own mean hides about two observations' worth of its memory.
     count = len(series) / max(memory_steps, 1.0) - 2
+    if len(series) >= _PARTS**2:
+        spread = np.var([part.mean() for part in np.array_split(series, _PARTS)], ddof=1)
+        count = min(count, _PARTS * series.var() / max(spread, 1e-12 * series.var()))
     return max(1.0, min(count, total_s / MIN_MEMORY_S))
 
 
@@ -36,6 +41,10 @@ def wilson_interval(share: float, count: float) -> tuple[float, float]:
     centre = (share + pull / 2) / (1 + pull)
     reach = float(np.sqrt(pull * share * (1 - share) + pull**2 / 4)) / (1 + pull)
     return max(0.0, min(share, centre - reach)), min(1.0, max(share, centre + reach))
+
+
+def _student(count: float) -> float:
+    return float(stdtrit(max(count - 1, 2), 0.975))
 
 
 def percent_interval(flags: ArrayLike, duration_s: ArrayLike) -> tuple[float, float, float]:
@@ -49,7 +58,8 @@ def median_interval(values: ArrayLike, duration_s: ArrayLike) -> tuple[float, fl
     """The median and its low and high ends, which are the extremes where observations are few."""
     series = np.asarray(values, dtype=float)
     median = float(np.median(series))
-    reach = min(0.5, _Z / 2 / np.sqrt(effective_count(series > median, duration_s)))
+    count = effective_count(series > median, duration_s)
+    reach = min(0.5, _student(count) / 2 / np.sqrt(count))
     low, high = np.quantile(series, [0.5 - reach, 0.5 + reach])
     return median, float(low), float(high)
 
@@ -62,5 +72,5 @@ def rms_interval(values: ArrayLike, duration_s: ArrayLike) -> tuple[float, float
         return 0.0, 0.0, 0.0
     count = effective_count(series**2, duration_s)
     error = np.std(series**2) / power / np.sqrt(count)
-    factor = np.exp(stdtrit(max(count - 1, 2), 0.975) * error / 2)
+    factor = np.exp(_student(count) * error / 2)
     return power**0.5, float(power**0.5 / factor), float(power**0.5 * factor)

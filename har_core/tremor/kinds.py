@@ -12,6 +12,8 @@ KINDS = ("rest", "postural", "action", "unclassified")
 
 _MOVING_GYRO_DEG_S = 10.0
 _MOVING_ACC_M_S2 = 0.4
+_SWAY_ALLOWANCE = 3.0
+"""A large tremor rocks an idle arm, so outside a task it takes more to count as moving."""
 _FINE_WORK = ("writing", "typing", "spiral_drawing", "buttoning")
 _HAND_TASKS = tuple(label for label in ACTIVITY_NAMES if label not in (REST, NO_TASK, UNKNOWN))
 
@@ -22,16 +24,17 @@ def tremor_kind(steps: pd.DataFrame, activity: pd.Series) -> NDArray[Any]:
     A wrist sensor cannot tell whether a still arm is supported, so that is left to the activity. Nor
     can it tell whether the hand of a swinging arm is relaxed.
     """
-    turning = steps["voluntary_gyro_deg_s"].to_numpy()
-    moving = np.where(
-        np.isnan(turning), steps["voluntary_acc_m_s2"] > _MOVING_ACC_M_S2, turning > _MOVING_GYRO_DEG_S
+    movement = (steps["voluntary_gyro_deg_s"] / _MOVING_GYRO_DEG_S).fillna(
+        steps["voluntary_acc_m_s2"] / _MOVING_ACC_M_S2
     )
+    in_task = activity.isin(_HAND_TASKS)
+    moving = movement > np.where(in_task, 1, _SWAY_ALLOWANCE)
     rules = (
         (activity == "walking", "unclassified"),
         (activity == "arms_extended", "postural"),
         (moving | activity.isin(_FINE_WORK), "action"),
         (activity == REST, "rest"),
-        (activity.isin(_HAND_TASKS), "postural"),
+        (in_task, "postural"),
     )
     chosen = np.select([applies for applies, _ in rules], [KINDS.index(kind) for _, kind in rules], -1)
     return np.array(KINDS, dtype=object)[chosen]

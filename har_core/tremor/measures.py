@@ -18,11 +18,13 @@ from har_core.tremor.stability import stability_index_hz
 from har_core.tremor.windows import WINDOW_S, Windows, step_table, window_batches
 
 RMS_COLUMNS = {"acc": "acc_rms_m_s2", "gyro": "gyro_rms_deg_s"}
+_UNITS = {"acc": "acc_m_s2", "gyro": "gyro_deg_s"}
 _VOLUNTARY_BAND_HZ = (0.25, 2.0)
+_FAST_BAND_HZ = (3.0, 9.75)
+_FIRST_PEAK_ADVANTAGE = 2.0
 _MEASURED = (
     *RMS_COLUMNS.values(),
-    "voluntary_acc_m_s2",
-    "voluntary_gyro_deg_s",
+    *(f"{band}_{unit}" for band in ("voluntary", "fast") for unit in _UNITS.values()),
     "frequency_hz",
     "displacement_mm",
     "rotation_deg",
@@ -78,9 +80,8 @@ def _band_columns(windows: Windows, settings: TremorSettings) -> dict[str, Float
     columns = {}
     for sensor, density in windows.density.items():
         columns[RMS_COLUMNS[sensor]] = np.where(visible, band_rms(density, settings.band_hz), np.nan)
-        columns["voluntary_" + RMS_COLUMNS[sensor].replace("_rms", "")] = band_rms(
-            density, _VOLUNTARY_BAND_HZ
-        )
+        columns[f"voluntary_{_UNITS[sensor]}"] = band_rms(density, _VOLUNTARY_BAND_HZ)
+        columns[f"fast_{_UNITS[sensor]}"] = band_rms(density, _FAST_BAND_HZ)
     return columns
 
 
@@ -89,6 +90,7 @@ def _peak_columns(windows: Windows, detector: Detector) -> dict[str, Floats]:
     tremor, rhythm = np.moveaxis(detector.scores(tuple(windows.spectra), peak_features(windows, peaks)), 2, 0)
     # A likely tremor comes first; failing that, whichever peak is least like ordinary movement.
     odds = tremor - np.logaddexp(0, rhythm)
+    odds[odds[:, 0] > 0, 0] += _FIRST_PEAK_ADVANTAGE
     chosen = np.where(odds.max(axis=1) > 0, odds.argmax(axis=1), np.logaddexp(tremor, rhythm).argmax(axis=1))
     steps = np.arange(len(windows))
     peak = peaks.bins[steps, chosen]

@@ -27,6 +27,6 @@ def stability_index_hz(spectra: Complexes, peak: NDArray[np.intp]) -> Floats:
         cycles_s = np.arange(-_SPAN_S / 2, _SPAN_S / 2, 1 / frequency_hz)
         envelope = along @ np.exp(2j * np.pi * np.outer(offsets * BIN_HZ, cycles_s))
         cycle_hz = frequency_hz * np.angle(envelope[:, 1:] * envelope[:, :-1].conj()) / (2 * np.pi)
-        low, high = np.quantile(np.diff(cycle_hz), [0.25, 0.75], axis=1)
+        low, high = np.quantile(np.diff(cycle_hz), [0.25, 0.75], axis=1, method="hazen")
         index[rows] = high - low
     return index

@@ -13,8 +13,8 @@ from har_core.signal.spectra import Complexes, power_density, window_spectra
 
 STEP_S = 2.0
 WINDOW_S = 4.0
-MIN_WINDOW_S = 2.0
-"""Six cycles of the slowest tremor."""
+MIN_WINDOW_S = 1.5
+"""Six cycles at 4 Hz."""
 CONTEXT_STEPS = 6
 """How far to either side the detector looks."""
 
