@@ -102,6 +102,33 @@ def test_a_recording_gives_its_label_column(saved):
     assert rows(path, label_map={"nap": "rest"}) == [[0, 2, "walking"], [2, pytest.approx(5), "rest"]]
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        'start_s,end_s,label\n60,"1,200",rest\n',
+        "start_s;end_s;label\n60;1.200;rest\n",
+        "start_s;end_s;label\n60,0;1.200,0;rest\n",
+        "start,end,label\n60 s,1200 s,rest\n",
+        "60,0\t1\u202f200,0\trest\n",
+        "ADL\t\t60,000\t1,200,000\t1,140,000\trest\n",
+        "start,end,label\n45750.375694444,45750.388888889,rest\n",
+    ],
+)
+def test_numbers_as_spreadsheets_write_them(saved, text):
+    assert rows(saved(text), start_time=START) == [[60, 1200, "rest"]]
+
+
+def test_elan_times_that_lost_their_unit_are_a_question(saved):
+    assert question(saved("ADL\t\t0.0\t12500.0\t12500.0\trest\n")).option == "time_unit"
+
+
+def test_exported_predictions_never_come_back_as_truth(saved):
+    text = "start_s,end_s,label,source\n0,1,rest,predicted\n1,2,rest,accepted\n2,3,eating,corrected\n"
+    found = read_label_file(saved(text))
+    assert found.segments.to_numpy().tolist() == [[2, 3, "eating"]]
+    assert "predictions" in found.warnings[0]
+
+
 def test_names_are_mapped_dropped_or_kept(saved):
     path = saved(HEADER + "0,1,Tea\n1,2,sync\n2,3,Knitting\n3,4,NA\n4,5,007\n")
     labels = read_labels(path, label_map={"tea": "Drinking", "sync": ""})["label"]
@@ -191,6 +218,8 @@ def test_local_time_is_never_taken_for_utc(saved):
         (HEADER + "0,5,rest\n9,7,rest\n", "line 3 .* ends before"),
         (HEADER + "0,5,rest\n9,,rest\n", "line 3 .* missing"),
         (HEADER + "0,5,rest\n5,1O,rest\n", "line 3"),
+        (HEADER + "#DIV/0!,5,rest\n", "line 2"),
+        ("start_s;end_s;label\n0;1,200;rest\n", "decimals or thousands"),
         (HEADER + "0,5,1,5,rest\n", "decimal commas"),
         (HEADER + "500,600,rest\n", "outside the recording"),
         (HEADER + "5,5,cough\n", "instant"),

@@ -10,11 +10,10 @@ import pyarrow as pa
 from pyarrow import parquet
 
 from har_core.errors import UnreadableFile
+from har_core.readers.labels.cells import is_time
 from har_core.readers.labels.marks import LAYOUT_REMEDY
 from har_core.readers.sources import Source
-from har_core.readers.tables.dates import is_moment
 from har_core.readers.tables.excel import sheet_rows
-from har_core.readers.tables.numbers import is_number
 from har_core.readers.text import decode
 
 Grid = list[tuple[int, list[str]]]
@@ -23,10 +22,6 @@ Grid = list[tuple[int, list[str]]]
 MAX_LABEL_BYTES = 5 * 10**7
 _MAX_ROWS = 10**6
 _HEAD_ROWS = 300
-
-
-def is_time(cell: str) -> bool:
-    return is_number(cell) or is_moment(cell) or re.fullmatch(r"\d+:\d\d([.,]\d+)?", cell) is not None
 
 
 def read_grids(source: Source, *, whole: bool) -> list[Grid]:
@@ -45,7 +40,10 @@ def _merit(text: str, separator: str) -> tuple[float, int]:
     rows = [row for _, row in _split(text, separator)]
     timed = sum(min(2, sum(map(is_time, row))) for row in rows if len(row) >= 3)
     # Spaces also occur inside cells, so they part columns only where nothing else does.
-    return (timed / 4 if separator == " " else timed), (separator != " ") * text.count(separator)
+    if separator == " ":
+        return sum(all(map(is_time, row[:2])) for row in rows if len(row) >= 3) / 2, 0
+    # Commas do too, in numbers, so among equals the earlier separator wins.
+    return timed, 0 if timed else text.count(separator)
 
 
 def _split(text: str, separator: str) -> Grid:

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 
 from har_core.errors import UnreadableFile
 from har_core.formula_guard import unguard_formula
-from har_core.readers.labels.grid import Grid, is_time
+from har_core.readers.labels.cells import is_time
+from har_core.readers.labels.grid import Grid
 from har_core.readers.labels.marks import Mark, Marks, refuse
 from har_core.readers.tables.dates import is_date
 from har_core.readers.tables.numbers import is_number
@@ -95,7 +96,7 @@ def _spans(header: _Header, body: Grid) -> Marks:
         elapsed=is_boris or is_elan,
         end_is_length=not header.times(_END),
     )
-    for number, row in _data_rows(body, start, end, marks):
+    for number, row in _data_rows(_without_predictions(header, body, marks), start, end, marks):
         day = f"{_cell(row, date)} " if is_date(_cell(row, date)) and ":" in _cell(row, start) else ""
         times = day + _cell(row, start), day * (not marks.end_is_length) + _cell(row, end)
         for column in labels:
@@ -115,6 +116,21 @@ def _spans(header: _Header, body: Grid) -> Marks:
     return marks
 
 
+def _without_predictions(header: _Header, body: Grid, marks: Marks) -> Grid:
+    """Relabel can export the model's own answers beside people's. Read back, they would score as truth."""
+    source = header.find("source")
+    kept = [
+        line
+        for line in body
+        if _cell(line[1], source).casefold() not in ("predicted", "accepted", "unlabelled")
+    ]
+    if len(kept) < len(body):
+        marks.warnings.append(
+            f"Rows that are predictions or unlabelled were skipped: {len(body) - len(kept)}."
+        )
+    return kept
+
+
 def _other_columns(header: _Header, taken: set[int | None]) -> list[int]:
     """Where no name says "label", each remaining column is a tier."""
     skipped = f"{_NOT_A_TIER}|(?:{_LENGTH}).*|notes?|comments?|remarks?|confidence"
@@ -129,7 +145,7 @@ def _data_rows(body: Grid, start: int, end: int, marks: Marks) -> Iterator[tuple
     skipped = []
     for number, row in body:
         first, last = _cell(row, start), _cell(row, end)
-        if row[0].startswith(("#", "//", "```")) and not is_time(first):
+        if row[0].startswith(("#", "//", "```")) and not is_time(first) and not is_time(last):
             continue
         is_total = re.match(r"(grand )?total|sum\b", next(filter(None, row)), re.I) and not is_time(first)
         is_note = sum(map(bool, row)) == 1 and not is_time(first) and not is_time(last)
@@ -162,7 +178,12 @@ def _boris_events(header: _Header, body: Grid) -> Marks:
             opened[tuple(key)] = mark
         elif kind or is_time(time):
             unpaired.append(mark)
-    if unpaired := unpaired + list(opened.values()):
+    unpaired += opened.values()
+    if unpaired and not marks.rows:
+        raise UnreadableFile(
+            "No event has both a START and a STOP.", "Code activities as state events in BORIS."
+        )
+    if unpaired:
         marks.warnings.append(
             f"Events without both a START and a STOP were skipped: {len(unpaired)}, from {unpaired[0].place}."
         )

@@ -11,7 +11,6 @@ from typing import Any
 import pandas as pd
 
 from har_core.errors import InputError, UnreadableFile
-from har_core.readers import reading
 from har_core.readers.labels.grid import MAX_LABEL_BYTES, read_grids
 from har_core.readers.labels.label_studio import read_label_studio
 from har_core.readers.labels.marks import LAYOUT_REMEDY, Marks
@@ -27,8 +26,9 @@ from har_core.readers.labels.times import Clock, spans_in_seconds
 from har_core.readers.labels.unnamed import read_unnamed
 from har_core.readers.limits import MAX_DURATION_S
 from har_core.readers.options import ReadOptions
+from har_core.readers.reading import read_source
 from har_core.readers.sources import Source, blamed_on, find_sources
-from har_core.readers.text import decode
+from har_core.readers.text import decode, detect_encoding
 from har_core.recording import Recording
 from har_core.segments import segment_table, total_s
 
@@ -83,6 +83,12 @@ def read_label_file(
         else:
             clock = Clock(start_time, offset_s, recording, time_unit, date_order)
             spans = _spans(marks, clock, tier, renames)
+            if not (encoding := detect_encoding(sources[0].head)).startswith("utf") and not sources[
+                0
+            ].head.startswith((b"PK", b"PAR1")):
+                marks.warnings.append(
+                    f"The names' encoding was guessed ({encoding}). If they look wrong, save as UTF-8."
+                )
         segments, contested_s = without_overlaps(spans[spans["label"] != ""])
         if contested_s >= 0.5:
             marks.warnings.append(f"Labels overlap for {contested_s:,.1f} s. The later one counts there.")
@@ -106,7 +112,7 @@ def _marks(source: Source) -> Marks | None:
 
 def _label_column(file: Path, options: ReadOptions | None) -> pd.DataFrame:
     try:
-        labels = reading.read_source(file, options).labels
+        labels = read_source(file, options).labels
     except UnreadableFile as error:
         raise UnreadableFile("This is not a label file.", LAYOUT_REMEDY) from error
     if labels is None:
@@ -140,6 +146,7 @@ def _spans(marks: Marks, clock: Clock, tier: str | None, renames: Mapping[str, s
 
 def _within(segments: pd.DataFrame, recording: Recording | None, warnings: list[str]) -> pd.DataFrame:
     if segments.empty:
+        warnings.append("The file holds no labels.")
         return segments
     end_s = recording.duration_s + 1 / recording.sample_rate_hz if recording else MAX_DURATION_S
     inside = segments[(segments["end_s"] > 0) & (segments["start_s"] < end_s)].reset_index(drop=True)
@@ -153,4 +160,6 @@ def _within(segments: pd.DataFrame, recording: Recording | None, warnings: list[
     outside_s = total_s(segments) - total_s(inside)
     if outside_s > max(1, 0.01 * total_s(segments)):
         warnings.append(f"{outside_s:,.0f} s of the labels lie outside the recording. {_CHECK_CLOCK}")
+    if recording and total_s(inside) < min(5, recording.duration_s / 100):
+        warnings.append(f"The labels cover only {total_s(inside):.2g} s. {_CHECK_CLOCK}")
     return inside

@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from har_core.errors import InputError
+from har_core.readers.labels.cells import DIAL, as_elapsed, plain_time, without_thousands
 from har_core.readers.labels.marks import Marks, ask, refuse
 from har_core.readers.limits import MAX_DURATION_S
 from har_core.readers.options import AmbiguousInput
@@ -18,7 +19,7 @@ from har_core.recording import Floats, Recording
 _SECONDS_PER = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0}
 LABEL_TIME_UNITS = (*_SECONDS_PER, "samples", "clock", "h:m:s", "m:s")
 _UNIX_S = (9.4e8, 4.1e9)
-_DIAL = re.compile(r"(\d{1,4}):([0-5]?\d)(?::([0-5]?\d))?(?:[.,](\d{1,9}))?")
+_EXCEL_DAYS, _EXCEL_EPOCH = (36_526, 73_000), datetime(1899, 12, 30)
 _SMALLEST_ZONE_STEP_S = 1800
 
 
@@ -38,26 +39,15 @@ class Clock:
         return bool(spans.max() + self.offset_s > 0 and spans.min() + self.offset_s < limit_s)
 
 
-def as_elapsed(cells: list[str], *, minutes_first: bool = True) -> Floats:
-    """Numbers as they stand, h:m:s in seconds, and NaN for the rest."""
-    values = np.array(cell_numbers([cell if is_number(cell) else "" for cell in cells]))
-    for at, cell in enumerate(cells):
-        if found := _DIAL.fullmatch(cell):
-            first, second, third, fraction = found.groups()
-            whole = 60 * int(first) + int(second)
-            if third or not (minutes_first or fraction):
-                whole = 60 * whole + int(third or 0)
-            values[at] = whole + float(f"0.{fraction or 0}")
-    return values
-
-
 def spans_in_seconds(marks: Marks, clock: Clock) -> Floats:
     """Rows of start and end."""
     if clock.time_unit not in (None, *LABEL_TIME_UNITS):
         raise InputError(f"The unit is '{clock.time_unit}'.", f"Choose one of {', '.join(LABEL_TIME_UNITS)}.")
-    cells = [time for mark in marks.rows for time in (mark.start, mark.end)]
-    lengths = np.zeros(len(marks.rows))
-    numeric = sum(is_number(mark.start) for mark in marks.rows) > len(marks.rows) / 2
+    cells = [plain_time(time) for mark in marks.rows for time in (mark.start, mark.end)]
+    if marks.unit in (None, "s"):
+        cells = [re.sub(r"(?<=\d) ?(s|sec)$", "", cell) for cell in cells]
+    lengths: Floats = np.zeros(len(marks.rows))
+    numeric = sum(map(is_number, cells[::2])) > len(marks.rows) / 2
     if marks.end_is_length and not numeric:
         scale = np.where([is_number(cell) for cell in cells[1::2]], _SECONDS_PER.get(marks.unit or "s", 1), 1)
         lengths = as_elapsed(cells[1::2]) * scale
@@ -77,6 +67,7 @@ def _checked(values: Floats, marks: Marks) -> Floats:
 
 
 def _from_numbers(cells: list[str], marks: Marks, clock: Clock) -> Floats:
+    cells = without_thousands(cells, in_order=not marks.end_is_length)
     spans = _checked(np.array(cell_numbers(cells)), marks)
     if marks.end_is_length:
         spans[:, 1] += spans[:, 0]
@@ -84,9 +75,13 @@ def _from_numbers(cells: list[str], marks: Marks, clock: Clock) -> Floats:
         if _UNIX_S[0] < np.median(spans) * size_s < _UNIX_S[1]:
             return _from_epoch(spans * size_s, datetime.fromtimestamp(0, UTC), clock)
     unit = clock.time_unit or marks.unit
+    if unit is None and _EXCEL_DAYS[0] < spans.min() < _EXCEL_DAYS[1] and np.median(np.diff(spans)) < 0.2:
+        return _from_epoch((spans * DAY_S).round(1), _EXCEL_EPOCH, clock)
     if unit is None:
         limit_s = 10 * clock.recording.duration_s + abs(clock.offset_s) if clock.recording else MAX_DURATION_S
-        in_doubt = marks.unit_in_doubt and not any(re.search("[.,]", cell) for cell in cells)
+        # Our own Label Studio export writes whole seconds as 4.0.
+        pointed = marks.format == "label_studio" and any("." in cell for cell in cells)
+        in_doubt = marks.unit_in_doubt and not pointed and not (spans % 1).any()
         unit = None if in_doubt or np.median(spans[:, 1]) > limit_s else "s"
     if unit == "samples":
         return _from_samples(spans, clock.recording)
@@ -105,7 +100,7 @@ def _from_samples(rows: Floats, recording: Recording | None) -> Floats:
 
 
 def _from_text(cells: list[str], marks: Marks, clock: Clock) -> Floats:
-    dials = sum(bool(_DIAL.fullmatch(cell)) for cell in cells) > len(cells) / 2
+    dials = sum(bool(DIAL.fullmatch(cell)) for cell in cells) > len(cells) / 2
     readings: dict[str, Floats] = {}
     if dials:
         if marks.elapsed:
@@ -126,6 +121,7 @@ def _from_text(cells: list[str], marks: Marks, clock: Clock) -> Floats:
         of_day = _checked(moments, marks)
         if parser.epoch:
             return _from_epoch(of_day, parser.epoch, clock)
+        _checked(np.where(of_day <= DAY_S, of_day, np.nan), marks)
     if clock.start_time and of_day.max() <= DAY_S:
         readings["clock"] = _from_time_of_day(of_day, clock.start_time, clock.offset_s)
     return _only_reading(readings, cells[0], clock)
@@ -147,7 +143,7 @@ def _only_reading(readings: dict[str, Floats], example: str, clock: Clock) -> Fl
         if any((spans[:, 1] < spans[:, 0]).any() and spans.max() < 3600 for spans in readings.values()):
             return readings["h:m:s"]  # To be refused for the label that runs backwards.
         ask("start_time", f"The labels have clock times ({example}), but the recording's start is unknown.")
-    options = fitting or {"clock": readings.get("clock", readings.get("h:m:s", np.empty(0)))}
+    options = fitting or {name: readings[name] for name in ["clock" if "clock" in readings else "h:m:s"]}
     first = next(iter(options.values()))
     if all(np.allclose(first, other) for other in options.values()):
         return first

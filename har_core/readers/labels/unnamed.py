@@ -6,9 +6,11 @@ from itertools import takewhile
 
 import numpy as np
 
-from har_core.readers.labels.grid import Grid, is_time
+from har_core.readers.labels.cells import as_elapsed, is_time, plain_time
+from har_core.readers.labels.grid import Grid
 from har_core.readers.labels.marks import Mark, Marks
-from har_core.readers.labels.times import as_elapsed
+
+_SHORTEST_MS = 100
 
 
 def read_unnamed(grid: Grid) -> Marks | None:
@@ -24,7 +26,7 @@ def read_unnamed(grid: Grid) -> Marks | None:
     body = [(number, row) for number, row in padded if is_time(row[first]) or is_time(row[first + 1])]
     if len(body) < len(rows) / 2 - 2:
         return None
-    marks = _elan(body, first) if first else _audacity(body)
+    marks = _elan(_without_grouping(body, first), first) if first else _audacity(body)
     if marks and len(body) < len(rows):
         marks.warnings.append(
             f"Rows without times were skipped: {len(rows) - len(body)}. "
@@ -59,18 +61,39 @@ def _elan(body: Grid, first: int) -> Marks | None:
     text = first + notations * (3 if timed else 2)
     if len(times) > text - first + 1:
         return None
-    whole = not any(re.search(r"[:.,]", cell) for cell in (*times[0], *times[notations]))
+    unit = _elan_unit([*times[0], *times[notations]], np.r_[values[0], values[notations]], lengths)
     if text >= len(columns) or not (timed or first > 1 or any(columns[text])):
         rows = [Mark(f"line {n}", row[first], row[first + notations], row[0]) for n, row in body]
-        return Marks("elan" if timed else "csv", rows, "ms" if timed and whole else None, elapsed=bool(timed))
+        return Marks("elan" if timed else "csv", rows, unit if timed else None, elapsed=bool(timed))
     # An export of several files ends each row with the file's name.
     file = next((at for at in range(text + 1, len(columns)) if columns[at][0].endswith(".eaf")), None)
     rows = [
         Mark(f"line {n}", row[first], row[first + notations], row[text], row[0], row[file] if file else "")
         for n, row in body
     ]
-    sure = timed or first > 1
-    return Marks("elan", rows, "ms" if whole and sure else None, elapsed=True, unit_in_doubt=not sure)
+    unit = unit if timed or first > 1 or unit == "s" else None
+    return Marks("elan", rows, unit, elapsed=True, unit_in_doubt=True)
+
+
+def _elan_unit(cells: list[str], values: np.ndarray, lengths: np.ndarray) -> str | None:
+    """ELAN writes milliseconds whole and seconds with decimals, but saving again can blur that."""
+    if (np.nan_to_num(values) % 1 > 0).any() or all(re.search(r"[.,]\d{3}$", cell) for cell in cells):
+        return "s"
+    pointed = any(re.search("[.,]", cell) for cell in cells)
+    if lengths.max() < _SHORTEST_MS:
+        return "s"
+    return None if pointed or lengths.max() < 10 * _SHORTEST_MS else "ms"
+
+
+def _without_grouping(body: Grid, first: int) -> Grid:
+    """A spreadsheet may write ELAN's milliseconds as 12,500 and 1,200,000."""
+    cells = [plain_time(cell) for _, row in body for cell in row[first : first + 2]]
+    for mark in ",.":
+        if any(re.fullmatch(rf"\d+([{mark}]\d{{3}}){{2,}}|\d{{3}}", cell) for cell in cells) and all(
+            re.fullmatch(rf"\d{{1,3}}([{mark}]\d{{3}})*", cell) for cell in cells
+        ):
+            return [(n, [c.replace(mark, "") if is_time(c) else c for c in row]) for n, row in body]
+    return body
 
 
 def _same_times(one: np.ndarray, other: np.ndarray) -> bool:
