@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from har_core.errors import RecordingTooShort, SampleRateTooLow
+from har_core.readers import read_recording
 from har_core.recording import Recording
 from har_core.segments import total_s
 from har_core.signal.filters import low_pass
@@ -238,3 +239,24 @@ def test_any_recording_gets_ordered_spans_that_survive_storage(parts, sensors):
     else:
         for start_s, end_s in quality.excluded.to_numpy():
             assert not any(((b.time_s > start_s + 1e-6) & (b.time_s < end_s - 1e-6)).any() for b in blocks)
+
+
+@pytest.mark.parametrize(
+    ("file", "issue"),
+    [
+        ("actilife_csv/TAS1H30182785_idle_sleep.csv", "idle_fill"),
+        ("actigraph_gt3x/TAS1H30182785_idle_sleep.gt3x", "gap"),
+        ("physics_toolbox/multi_record.csv", "held_values"),
+        ("axivity_cwa/ax3_testfile.cwa", "rate_drift"),
+        ("axivity_cwa/ax6_testfile.cwa", "clipping"),
+        ("axivity_cwa/paradigma_test_data.CWA", "clipping"),
+        ("phyphox/linear_comma/Raw Data.csv", "no_gravity"),
+    ],
+)
+def test_the_known_faults_of_real_files_are_found(real_data, file, issue):
+    assert issue in set(assess_quality(read_recording(real_data / "formats" / file)).minutes()["issue"])
+
+
+def test_resting_hands_are_never_called_off_the_wrist(real_data):
+    for path in sorted((real_data / "unm" / "recordings").iterdir())[::3]:
+        assert found(read_recording(path)) == {}

@@ -10,6 +10,7 @@ from har_core.signal.quality.windows import Indices, Windows, is_pure_tone, runs
 
 # No wrist sensor has a smaller range.
 _LOWEST_LIMIT = {"acc": 1.15 * GRAVITY_M_S2, "gyro": np.radians(55)}
+_RANGES = {"acc": GRAVITY_M_S2 * np.array([2, 4, 8, 16]), "gyro": np.radians([250, 500, 1000, 2000])}
 _UNITS = {"acc": (1 / GRAVITY_M_S2, "{:.1f} g"), "gyro": (np.degrees(1), "{:.0f} °/s")}
 _AT_LIMIT, _NEAR_LIMIT = 0.997, 0.97
 _CLIP_REACH_S = 0.5
@@ -24,7 +25,7 @@ def find_clipping(windows: Windows) -> Iterator[Finding]:
             pile
             for axis in map(np.ascontiguousarray, values.T)
             for sign in (1, -1)
-            if (pile := _pile_at_limit(sign * axis, _LOWEST_LIMIT[sensor]))
+            if (pile := _pile_at_limit(sign * axis, sensor))
         ]
         if not piles:
             continue
@@ -38,15 +39,18 @@ def find_clipping(windows: Windows) -> Iterator[Finding]:
         yield Finding("clipping", NOTED, spans.clip(0, windows.recording.duration_s), detail)
 
 
-def _pile_at_limit(values: Floats, lowest_limit: float) -> tuple[float, Indices] | None:
+def _pile_at_limit(values: Floats, sensor: str) -> tuple[float, Indices] | None:
     """Real movement reaches its largest value once; a limit is reached again and again, and held."""
     limit = float(values.max())
-    if limit < lowest_limit:
+    if limit < _LOWEST_LIMIT[sensor]:
         return None
     at_limit = values >= _AT_LIMIT * limit
     count, visits = np.count_nonzero(at_limit), runs(at_limit)
+    if np.isclose(limit, _RANGES[sensor], rtol=1e-4).any():
+        return limit, visits
     just_below = np.count_nonzero(values >= _NEAR_LIMIT * limit) - count
-    return (limit, visits) if count > len(visits) >= 2 and count >= max(4, just_below) else None
+    piled_up = count > len(visits) >= 2 and count >= 4 and count >= just_below
+    return (limit, visits) if piled_up else None
 
 
 def _only_tones(windows: Windows, sensor: str, samples: Indices) -> bool:

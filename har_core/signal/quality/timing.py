@@ -31,7 +31,7 @@ def check_timing(windows: Windows) -> Iterator[Finding]:
         rate_hz = np.median(slower_hz[slow] if slow.any() else stretch_hz[brief])
         yield Finding("low_rate", UNASSESSABLE, spans, f"The device took {rate_hz:.3g} a second.")
 
-    stated_hz = getattr(windows.recording, "stated_rate_hz", None)
+    stated_hz = windows.recording.stated_rate_hz
     lowest, highest = np.percentile(window_hz[~slow], [5, 95]) if (~slow).sum() >= 3 else (1, 1)
     if highest > lowest * (1 + _DRIFT_TOLERANCE):
         detail = f"The device took between {lowest:.1f} and {highest:.1f} samples a second."

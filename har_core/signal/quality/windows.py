@@ -46,7 +46,7 @@ class Windows:
     @cached_property
     def moments(self) -> dict[str, tuple[Floats, Floats]]:
         """Per sensor: each window's mean vector, and the standard deviation of its liveliest axis."""
-        moments = {}
+        moments: dict[str, tuple[Floats, Floats]] = {}
         for sensor in self.recording.sensors:
             mean, spread = np.empty((len(self), 3)), np.empty(len(self))
             for some, values in self.samples(sensor):
