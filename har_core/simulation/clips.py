@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from scipy.signal import find_peaks
 from scipy.spatial.transform import Rotation
 
 from har_core.errors import InputError
@@ -13,7 +14,7 @@ from har_core.recording import GRAVITY_M_S2, Block, Floats
 from har_core.segments import label_at
 from har_core.signal.filters import low_pass
 from har_core.signal.resampling import resample, uniform_blocks
-from har_core.simulation.movement import MEMORY, MODEL_RATE_HZ
+from har_core.simulation.movement import BLEND_STEPS, MEMORY, MODEL_RATE_HZ, PAUSE
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,8 @@ class Source:
     labels: tuple[str, ...]
     """The study's own names."""
     episodic: bool = False
+    cut_at_lifts: bool = False
+    """One trial holds many episodes, each a lift of the hand."""
 
 
 SOURCES = {
@@ -29,15 +32,16 @@ SOURCES = {
     "no_task": Source("wisdm", ("folding",)),
     "walking": Source("wisdm", ("walking",)),
     "eating": Source("wisdm", ("soup", "pasta")),
-    "drinking": Source("wisdm", ("drinking",)),
+    "drinking": Source("wisdm", ("drinking",), episodic=True, cut_at_lifts=True),
     "writing": Source("wisdm", ("writing",)),
     "typing": Source("wisdm", ("typing",)),
     "brushing_teeth": Source("wisdm", ("teeth",)),
     "buttoning": Source("russell", ("cardigan",)),
     "preparing_food": Source("russell", ("toast",)),
     "combing_hair": Source("paal", ("brush_hair",)),
+    PAUSE: Source("ruzzon", ("Null",), episodic=True),
     "pouring": Source("ruzzon", ("PourWater",), episodic=True),
-    "opening_door": Source("ruzzon", ("OpenDoor",), episodic=True),
+    "opening_door": Source("russell", ("key",)),
 }
 
 # Per study: the columns that lie along the forearm, across it and out of the watch face, and a label in
@@ -48,8 +52,10 @@ _MOUNTINGS = {
     "russell": ((0, 1, 2), "calibration"),
     "paal": ((1, 0, 2), "put_on_a_shoe"),
 }
-# The first and last seconds of a long trial are spent getting ready.
+# The first and last seconds of a long trial are spent getting ready. A short one gets a margin instead,
+# so that blending takes none of it away.
 _SETTLING_STEPS = 100
+_LIFT_MARGIN_STEPS = 45
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,11 +84,23 @@ def read_clips(folder: Path, study_name: str) -> dict[str, dict[str, list[Clip]]
             whole = _separate(resample(block, MODEL_RATE_HZ), axes)
             for start_s, end_s, label in inside[["start_s", "end_s", "label"]].to_numpy():
                 first, last = (max(0, round((t - block.start_s) * MODEL_RATE_HZ)) for t in (start_s, end_s))
-                trim = _SETTLING_STEPS if last - first > 8 * _SETTLING_STEPS else 0
-                span = slice(first + trim, last - trim)
+                trim = _SETTLING_STEPS if last - first > 8 * _SETTLING_STEPS else -BLEND_STEPS
+                span = slice(max(0, first + trim), last - trim)
                 if len(whole.motion[span]) > MEMORY:
-                    clips[wanted[label]][entry.subject].append(Clip(whole.posture[span], whole.motion[span]))
+                    clip, activity = Clip(whole.posture[span], whole.motion[span]), wanted[label]
+                    clips[activity][entry.subject] += (
+                        _lifts(clip) if SOURCES[activity].cut_at_lifts else [clip]
+                    )
     return clips
+
+
+def _lifts(clip: Clip) -> list[Clip]:
+    """Each lift of the hand, with the moments before and after."""
+    height = -low_pass(clip.posture[:, 0], MODEL_RATE_HZ, 1.0, 2)
+    found = find_peaks(height, prominence=0.3, distance=3 * MODEL_RATE_HZ, width=(10, 160))[1]
+    edges = zip(found["left_ips"] - _LIFT_MARGIN_STEPS, found["right_ips"] + _LIFT_MARGIN_STEPS, strict=True)
+    spans = [slice(round(first), round(last)) for first, last in edges if first >= 0 and last < len(height)]
+    return [Clip(clip.posture[span], clip.motion[span]) for span in spans]
 
 
 def _axes(study_name: str, acc: Floats, labels: np.ndarray) -> Floats:

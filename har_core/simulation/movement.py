@@ -17,6 +17,10 @@ from har_core.recording import Floats
 
 MODEL_RATE_HZ = 20.0
 PARAMETERS_PATH = Path(__file__).with_name("movement.npz")
+BLEND_STEPS = 14
+"""One bout fades into the next over this many steps."""
+PAUSE = "pause"
+"""The idle moment before and after a short task. Its label is ``no_task``."""
 
 # The past is summarised as means over these ranges of lags; the longest reaches one stride back.
 _LAG_EDGES = (0, 1, 2, 3, 5, 7, 10, 13, 16, 19, 22, 25)

@@ -39,6 +39,8 @@ class Visit:
     minutes: float
     notes: str
     medication: Medication | None = None
+    severity: float = 1.0
+    """Scales the tremor for the whole visit."""
 
     def doses(self, *, days_before: int = 0) -> list[datetime]:
         """When a dose is taken, from the first day of the visit to its end."""
@@ -90,6 +92,7 @@ PEOPLE = (
                 180,
                 "Simulated. Six weeks later, with levodopa raised to 150 mg.",
                 Medication("Levodopa", 150, _LEVODOPA_TIMES, relief=0.95, peak_min=75),
+                severity=0.65,
             ),
         ),
         Tremor(
@@ -104,7 +107,7 @@ PEOPLE = (
     Person(
         "sim-essential-tremor",
         "et",
-        1,
+        2,
         (
             Visit(datetime(2025, 3, 5, 9, 30), 60, "Simulated. Action tremor, untreated."),
             Visit(

@@ -3,16 +3,17 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from math import ceil
 
 import numpy as np
 
-from har_core.activities import REST
-from har_core.simulation.movement import MODEL_RATE_HZ, MovementModel
+from har_core.activities import NO_TASK, REST
+from har_core.simulation.movement import BLEND_STEPS, MODEL_RATE_HZ, PAUSE, MovementModel
 
 # A scene is a run of activities, each with its usual length in seconds (None: one episode).
 _Scene = tuple[tuple[str, float | None], ...]
-_DRINK: _Scene = (("pouring", None), ("drinking", 60))
-_WALK: _Scene = (("walking", 45), ("opening_door", None), ("walking", 30))
+_DRINK: _Scene = ((PAUSE, None), ("pouring", None), (PAUSE, None), ("drinking", 60))
+_WALK: _Scene = (("walking", 45), ("opening_door", 20), ("walking", 30))
 _MEAL: _Scene = (("preparing_food", 40), ("eating", 80))
 _ROUND: tuple[_Scene, ...] = (_DRINK, _WALK, _MEAL, (("writing", 80),), (("typing", 70),), (("no_task", 40),))
 _GROOMING: tuple[_Scene, ...] = ((("brushing_teeth", 120),), (("combing_hair", 40), ("buttoning", 50)))
@@ -46,10 +47,14 @@ def routine(model: MovementModel, habit: int, start: datetime, rng: np.random.Ge
         for activity, usual_s in ((REST, _REST_S), *scene):
             styles = model.styles(activity)
             style = int(styles[habit % len(styles)])
-            if usual_s is None:
-                length_s = rng.uniform(*model.episode_s[style, 1:])
-            else:
-                length_s = usual_s * rng.uniform(0.75, 1.25)
-            bout = Bout(activity, style, round(length_s * MODEL_RATE_HZ), asleep)
-            now += timedelta(seconds=bout.steps / MODEL_RATE_HZ)
-            yield bout
+            wanted_s = (usual_s or 0) * rng.uniform(0.75, 1.25)
+            until, episode_s = now + timedelta(seconds=wanted_s), model.episode_s[style]
+            while True:
+                length_s = (
+                    rng.uniform(*episode_s[1:]) - BLEND_STEPS / MODEL_RATE_HZ if episode_s.any() else wanted_s
+                )
+                label = NO_TASK if activity == PAUSE else activity
+                yield Bout(label, style, ceil(length_s * MODEL_RATE_HZ), asleep)
+                now += timedelta(seconds=ceil(length_s * MODEL_RATE_HZ) / MODEL_RATE_HZ)
+                if now >= until:
+                    break

@@ -93,7 +93,9 @@ def _write_recording(path: Path, pieces: Iterable[Piece], visit: Visit, progress
             writer.write_table(table)
             labels.append(piece.labels)
             progress(piece.time_s[-1] / (60 * visit.minutes), f"Simulating {path.stem}")
-    return pd.concat(labels, ignore_index=True)
+    bouts = pd.concat(labels, ignore_index=True)
+    same_activity = bouts.groupby((bouts["label"] != bouts["label"].shift()).cumsum().to_numpy())
+    return same_activity.agg({"start_s": "first", "end_s": "last", "label": "first"})
 
 
 def _csv_writer(path: Path) -> csv.CSVWriter:

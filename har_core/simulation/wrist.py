@@ -12,13 +12,19 @@ from scipy.special import expit
 
 from har_core.recording import GRAVITY_M_S2, Floats
 from har_core.segments import segment_table
-from har_core.simulation.movement import ACCELERATION, MODEL_RATE_HZ, POSTURE, YAW, shipped_movement
+from har_core.simulation.movement import (
+    ACCELERATION,
+    BLEND_STEPS,
+    MODEL_RATE_HZ,
+    POSTURE,
+    YAW,
+    shipped_movement,
+)
 from har_core.simulation.people import Person, Tremor, Visit
 from har_core.simulation.routine import Bout, routine
 
 _PIECE_STEPS = round(3 * 3600 * MODEL_RATE_HZ)
 _SAMPLES_AT_ONCE = 200_000
-_BLEND_STEPS = 20
 _SPLINE_MARGIN_STEPS = 30
 _AMPLITUDE, _PHASE = 7, 8
 
@@ -26,8 +32,22 @@ _AMPLITUDE, _PHASE = 7, 8
 _HARMONICS = ((1, 1.0, 0.0), (2, 0.07, 0.8), (3, 0.012, 2.0))
 # From the point that the forearm turns about to the watch face, in metres.
 _LEVER_M = np.array([-0.15, 0.0, 0.025])
-_ACC_NOISE_M_S2, _ACC_STEP_M_S2 = 0.012, GRAVITY_M_S2 / 512
-_GYRO_NOISE_RAD_S, _GYRO_STEP_RAD_S = 0.002, np.radians(1 / 8)
+
+
+@dataclass(frozen=True)
+class _Sensor:
+    noise: float
+    rattle: float
+    """Noise per m/s³ of jerk. It stands for knocks too quick for the movement model's 20 Hz."""
+    step: float
+
+    def read(self, values: Floats, jerk: Floats, rng: np.random.Generator) -> Floats:
+        noisy = values + (self.noise + self.rattle * jerk) * rng.standard_normal(values.shape)
+        return (np.rint(noisy / self.step) * self.step + 0.0).astype(np.float32)  # Adding 0 unsigns -0.0.
+
+
+_ACC = _Sensor(noise=0.012, rattle=0.005, step=GRAVITY_M_S2 / 512)
+_GYRO = _Sensor(noise=0.002, rattle=0.0008, step=np.radians(1 / 8))
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,9 +80,10 @@ def simulate_visit(person: Person, visit: Visit, *, rate_hz: float, seed: int) -
         ready = samples if step >= needed else int((step - _SPLINE_MARGIN_STEPS) / MODEL_RATE_HZ * rate_hz)
         for first in range(sample, ready, _SAMPLES_AT_ONCE):
             time_s = np.arange(first, min(first + _SAMPLES_AT_ONCE, ready)) / rate_hz
-            acc, gyro = _sense(curve(time_s), curve(time_s, nu=1), person.tremor, rate_hz)
-            acc = _digitise(acc, _ACC_NOISE_M_S2, _ACC_STEP_M_S2, noise)
-            yield Piece(time_s, acc, _digitise(gyro, _GYRO_NOISE_RAD_S, _GYRO_STEP_RAD_S, noise), labels)
+            slope = curve(time_s, nu=1)
+            acc, gyro = _sense(curve(time_s), slope, person.tremor, rate_hz)
+            jerk = np.linalg.norm(slope[:, ACCELERATION], axis=1, keepdims=True)
+            yield Piece(time_s, _ACC.read(acc, jerk, noise), _GYRO.read(gyro, jerk, noise), labels)
             labels = segment_table()
         sample = ready
 
@@ -83,16 +104,16 @@ def _labels(batch: list[Bout], step: int, duration_s: float) -> pd.DataFrame:
 
 def _perform(batch: list[Bout], tail: Floats | None, rng: np.random.Generator) -> tuple[Floats, Floats]:
     """The bouts end to end. Each runs a little over, and that tail fades into the next."""
-    styles, steps = np.array([(bout.style, bout.steps + _BLEND_STEPS) for bout in batch]).T
+    styles, steps = np.array([(bout.style, bout.steps + BLEND_STEPS) for bout in batch]).T
     tracks = shipped_movement().perform(styles, steps, rng)
-    fade = np.sin(np.linspace(0, np.pi / 2, _BLEND_STEPS))[:, None] ** 2
+    fade = np.sin(np.linspace(0, np.pi / 2, BLEND_STEPS))[:, None] ** 2
     for track in tracks:
         if tail is not None:
-            track[:_BLEND_STEPS] = tail + fade * (track[:_BLEND_STEPS] - tail)
-        tail = track[-_BLEND_STEPS:]
-    movement = np.vstack([track[:-_BLEND_STEPS] for track in tracks])
+            track[:BLEND_STEPS] = tail + fade * (track[:BLEND_STEPS] - tail)
+        tail = track[-BLEND_STEPS:]
+    movement = np.vstack([track[:-BLEND_STEPS] for track in tracks])
     movement[:, POSTURE] /= np.linalg.norm(movement[:, POSTURE], axis=1, keepdims=True)
-    return movement, tracks[-1][-_BLEND_STEPS:]
+    return movement, tracks[-1][-BLEND_STEPS:]
 
 
 class _Shaking:
@@ -117,7 +138,7 @@ class _Shaking:
         phase = self._phase + 2 * np.pi * np.cumsum(tremor.frequency_hz + drift_hz) / MODEL_RATE_HZ
         self._phase = phase[-1]
         amplitude = np.radians(tremor.rotation_deg) * share * (1 - 0.85 * relief) * showing * swell
-        return np.column_stack([amplitude, phase])
+        return np.column_stack([self._visit.severity * amplitude, phase])
 
     def _wander(self, name: str, steps: int, time_constant_s: float) -> Floats:
         """A smooth process of unit variance."""
@@ -148,8 +169,3 @@ def _sense(value: Floats, slope: Floats, tremor: Tremor | None, rate_hz: float) 
         swing = GRAVITY_M_S2 * np.cross(up, axis) - speed**2 * np.cross(axis, _LEVER_M)
         acc += amplitude * np.sin(phase) * swing
     return acc, gyro
-
-
-def _digitise(values: Floats, noise: float, step: float, rng: np.random.Generator) -> Floats:
-    counts = np.rint((values + noise * rng.standard_normal(values.shape)) / step)
-    return (counts * step + 0.0).astype(np.float32)  # Adding zero turns -0.0 into 0.0.
