@@ -2,6 +2,7 @@ import json
 from dataclasses import asdict
 from datetime import UTC, timedelta
 
+import edfio
 import numpy as np
 import pytest
 
@@ -179,6 +180,29 @@ def test_a_discontinuous_edf_keeps_its_gap(tmp_path):
         .replace(b"+11\x14", b"+71\x14")
     )
     assert read(tmp_path, {"a.edf": data}).time_s[499:501] == pytest.approx([9.98, 70.0])
+
+
+def test_bdf(tmp_path):
+    signals = [
+        edfio.BdfSignal(values, 50, label=f"Acc{axis}", physical_dimension="m/s^2")
+        for axis, values in zip("XYZ", files.ACC.T, strict=True)
+    ]
+    assert_is_the_motion(read(tmp_path, {"a.bdf": edfio.Bdf(signals).to_bytes()}), ("acc",))
+
+
+def test_sensorlog_rows_from_before_the_sensor_started(tmp_path):
+    header, body = files.DEVICES["SensorLog"][2]["a.csv"].split("\n", 1)
+    early = ("2024-03-25 14:29:59.000 -0800,id" + ",0" * 8 + "\n") * 3
+    recording = read(tmp_path, {"a.csv": f"{header}\n{early}{body}"})
+    assert_is_the_motion(recording)
+    assert recording.start_time.isoformat() == "2024-03-25T14:30:00-08:00"
+
+
+def test_physics_toolbox_keeps_a_row_for_each_event(tmp_path):
+    rows = np.sort(np.r_[np.arange(600), 5, 90])
+    content = "\ntime,ax,ay,az,wx,wy,wz,\n" + lines(files.T[rows], files.GYRO[rows], files.GYRO[rows])
+    recording = read(tmp_path, {"a.csv": content})
+    assert (recording.format, len(recording.time_s), recording.has_gravity) == ("physics_toolbox", 602, False)
 
 
 def test_unnamed_edf_channels_can_be_chosen(tmp_path):

@@ -148,7 +148,7 @@ def _samples(blocks: NDArray[np.void], packing: int) -> list[Floats]:
     scales = blocks["scales"].astype(np.int32)[:, None, None]
     acc = (values[..., -3:] if axes <= 6 else values[..., 3:6]) / (256 << (scales >> 13)).astype(np.float32)
     if axes == 3:
-        return [acc[used]]
+        return [np.ldexp(tens.astype(np.float32), (words >> 30).astype(np.int32)[:, None] - 8)]
     range_code = scales >> 10 & 7
     range_deg_s = np.where(range_code, 8000 / 2.0**range_code, 2000).astype(np.float32)
     return [acc[used], (values[..., :3] * range_deg_s / 32768)[used]]

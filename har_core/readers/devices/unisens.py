@@ -35,7 +35,7 @@ class _Signal:
 
 def offers(source: Source, options: ReadOptions) -> list[Offer]:
     is_index = b"<unisens" in source.head[:1000]
-    if not is_index and not source.filename.lower().endswith((".bin", ".csv")):
+    if not (is_index or source.filename.lower().endswith(".bin") or kind_in(source.filename)):
         return []
     index = source if is_index else source.beside("unisens.xml")
     if index is None:
