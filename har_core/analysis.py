@@ -121,7 +121,10 @@ class Analysis:
     @cached_property
     def tasks(self) -> pd.DataFrame:
         """One row per activity."""
-        return summarize_tasks(self.tremor, self.activities)
+        tasks = summarize_tasks(self.tremor, self.activities)
+        # Labels seldom end on the very last sample, and what that leaves over is no activity.
+        leftover = (tasks["activity"] == UNKNOWN) & (tasks["duration_s"] < 1)
+        return tasks[~leftover].reset_index(drop=True)
 
     @cached_property
     def episodes(self) -> pd.DataFrame:

@@ -50,7 +50,9 @@ def activity_figure(analysis: Analysis, sensor: str) -> go.Figure:
         figure.add_shape(band, fillcolor=palette.MUTED, opacity=0.06, line_width=0, layer="below")
     names = [chart_text(_shortened(display_name(label))) for label in tasks["activity"]]
     figure.update_yaxes(tickvals=tasks.index, ticktext=names, range=[len(tasks) - 0.5, -0.5], showgrid=False)
-    figure.update_xaxes(fixedrange=True, tickfont_size=11).update_yaxes(fixedrange=True, ticklabelstandoff=14)
+    figure.update_xaxes(fixedrange=True, tickfont_size=11).update_yaxes(
+        fixedrange=True, ticklabelstandoff=14, showline=False
+    )
     figure.update_traces(unselected_marker_opacity=1)
     return figure.update_layout(
         height=56 + _ROW_PX * len(tasks),
@@ -93,7 +95,7 @@ def _percent_panel(figure: go.Figure, tasks: pd.DataFrame) -> None:
     # A faint track, so that a row without tremor can be clicked too.
     hover = ["<br>".join(f"{name}: {text}" for name, text in figure_texts(row).items()) for row in rows]
     figure.add_bar(
-        x=[100] * len(tasks),
+        x=np.where(percent.notna(), 100, 0),
         width=0.6,
         marker_color="rgba(95,113,124,0.07)",
         hovertext=hover,

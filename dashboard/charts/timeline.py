@@ -145,7 +145,7 @@ def timeline_figure(analysis: Analysis, sensor: str, view: View, traces: Traces 
             ("Voluntary<br>below 4 Hz", traces.voluntary),
             ("Tremor signal<br>above 4 Hz", traces.tremor),
         ):
-            axis = rows.add(f"{title}<br>({unit})", 84, gap_px=12, nticks=4)
+            axis = rows.add(f"{title}<br>({unit})", 84, gap_px=12, nticks=5)
             for name, column, colour in zip("xyz", values.T, _AXIS_COLOURS, strict=True):
                 rows.figure.add_scatter(
                     x=traces.time_s,

@@ -13,7 +13,14 @@ from dashboard.widgets import errors_shown, plain, progress_bar, show_chart, sim
 from har_core.activities import display_name
 from har_core.analysis import Analysis
 from har_core.report import outputs
-from har_core.report.answer import activity_source, answer_sentences, finding, most_affected, warnings_of
+from har_core.report.answer import (
+    activity_source,
+    answer_sentences,
+    finding,
+    frequency_text,
+    most_affected,
+    warnings_of,
+)
 from har_core.report.spreadsheet import XLSX_MIME, xlsx_bytes
 from har_core.report.tables import EXPLANATIONS, interval_text, tremor_percent_text
 from har_core.report.words import SENSOR_NAMES, band_text, duration_text, list_text
@@ -76,8 +83,8 @@ def _answer(stored: StoredRecording, analysis: Analysis) -> None:
         has_frequency = finding(analysis) == "tremor" and not math.isnan(overall["frequency_hz"])
         figures[2].metric(
             "Frequency",
-            f"{overall['frequency_hz']:.1f} Hz" if has_frequency else "–",
-            help=EXPLANATIONS["Frequency"],
+            frequency_text(analysis) if has_frequency else "–",
+            help="The median over the time with tremor; or the middle half, if that spans over 1 Hz.",
         )
         worst, *next_worst = [
             plain(display_name(label)) for label in most_affected(analysis)["activity"]
@@ -133,6 +140,11 @@ def _scores(analysis: Analysis) -> None:
         f"Predictions were right for {scores.accuracy:.0%} of {duration_text(scores.duration_s)} "
         f"(macro-F1 {scores.macro_f1:.2f})."
     ]
+    if unlearned := [
+        label for label in scores.per_activity["activity"] if label not in analysis.model["labels"]
+    ]:
+        names = list_text([plain(display_name(label)) for label in unlearned])
+        sentences.append(f"The model has not learned these, and cannot match them: {names}.")
     if analysis.info.simulated:
         sentences.append("These are simulated data: they say nothing of accuracy in real people.")
     if len(analysis.corrections.activities):
@@ -160,7 +172,8 @@ def _details(stored: StoredRecording, analysis: Analysis) -> None:
     st.header("Data quality and method")
     for problem in problems.itertuples():
         amount = duration_text(60 * problem.minutes)
-        st.markdown(f"**{problem.name}** ({amount}). {plain(problem.explanation)} {problem.effect_text}.")
+        effect = problem.effect_text.lower()
+        st.markdown(f"**{problem.name}** ({amount}, {effect}). {plain(problem.explanation)}")
     if problems.empty:
         st.markdown(f"No problem was found in {duration_text(total_s(analysis.segments))} of signal.")
     sensors = list_text([SENSOR_NAMES[sensor] for sensor in info.sensors]).capitalize()

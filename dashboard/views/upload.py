@@ -34,12 +34,13 @@ def render() -> None:
 
 
 def _upload() -> None:
-    files = st.file_uploader(
-        "Recording: the file that the device wrote, or its sensor files together, or a zip",
+    left, right = st.columns([3, 2])
+    files = left.file_uploader(
+        "Recording: the device's file, its sensor files together, or a zip",
         accept_multiple_files=True,
         key="recording_files",
     )
-    label_file = st.file_uploader(
+    label_file = right.file_uploader(
         "Activity labels (optional)",
         key="label_file",
         help="What was done when: a table with the columns start_s, end_s and label, or an export from ELAN, "
@@ -60,7 +61,7 @@ def _upload() -> None:
     recording, labels = reading.recording, reading.labels
     with st.container(horizontal=True):
         pseudonym, wrist, start_time = _visit_fields(recording)
-    notes = st.text_input("Notes (optional)", placeholder="For example: before the morning dose")
+        notes = st.text_input("Notes (optional)", placeholder="Before the morning dose")
     if label_paths:
         labels = ask_for_labels(label_paths[0], start_time, recording)
         if labels is None:

@@ -16,6 +16,7 @@ Finding = Literal["tremor", "uncertain", "no_tremor", "not_assessed"]
 
 _MOSTLY_PERCENT = 60
 _MOST_AFFECTED = 3
+_STEADY_SPREAD_HZ = 1.0
 
 
 def finding(analysis: Analysis) -> Finding:
@@ -66,7 +67,7 @@ def answer_sentences(analysis: Analysis) -> list[str]:
         if math.isnan(overall["tremor_percent"])
         else f"Tremor was present for {share} of {assessed}."
     )
-    return [first, *filter(None, [_character(overall), _where(analysis)])]
+    return [first, *filter(None, [_character(analysis), _where(analysis)])]
 
 
 def warnings_of(analysis: Analysis) -> list[str]:
@@ -106,6 +107,14 @@ def activity_source(analysis: Analysis) -> str:
     return " ".join(sentences)
 
 
+def frequency_text(analysis: Analysis) -> str:
+    """The median; or the middle half where that is wide, since a median may fall between two tremors."""
+    low, high = analysis.tremor["frequency_hz"].quantile([0.25, 0.75])
+    if high - low > _STEADY_SPREAD_HZ:
+        return f"{low:.1f}–{high:.1f} Hz"
+    return f"{analysis.overall['frequency_hz']:.1f} Hz"
+
+
 def amplitude_text(figures: "pd.Series | dict[str, float]") -> str:
     """Median size, in whichever of mm and degrees the sensors give."""
     sizes = (number_text(figures["displacement_mm"], "mm", ""), number_text(figures["rotation_deg"], "°", ""))
@@ -123,13 +132,14 @@ def _why_not_assessed(analysis: Analysis) -> str:
     return "Too little of it is usable."
 
 
-def _character(overall: dict[str, float]) -> str:
+def _character(analysis: Analysis) -> str:
+    overall = analysis.overall
     if math.isnan(overall["frequency_hz"]):
         return ""
     kinds = [kind for kind in ("rest", "postural", "action") if overall[f"{kind}_percent"] >= _MOSTLY_PERCENT]
-    subject = f"It was mostly {kinds[0]} tremor, at" if kinds else "It was at"
+    subject = f"It was mostly {kinds[0]} tremor, at about" if kinds else "It was at about"
     size = amplitude_text(overall).replace(", ", " and ")
-    return f"{subject} about {overall['frequency_hz']:.1f} Hz, and typically moved the wrist by {size}."
+    return f"{subject} {frequency_text(analysis)}, and typically moved the wrist by {size}."
 
 
 def _where(analysis: Analysis) -> str:

@@ -9,6 +9,7 @@ from har_core.activities import display_name
 from har_core.analysis import Analysis
 from har_core.report.answer import amplitude_text
 from har_core.report.words import RMS_COLUMNS, TOO_LITTLE_DATA, duration_text, number_text, percent_text
+from har_core.tremor.kinds import KINDS
 from har_core.tremor.reference import healthy_reference
 
 CANNOT_TELL = "cannot tell from the movement"
@@ -21,7 +22,7 @@ EXPLANATIONS = {
     "90th percentile": "The amplitude exceeded in the worst tenth of the time with tremor.",
     "Amplitude grade": "Size on a logarithmic scale from 0 to 3. It is not a clinical rating.",
     "Episodes": "Unbroken runs of tremor.",
-    "Kind": "Tremor time at rest, while holding a posture and during action.",
+    "Kind": "Tremor time at rest, in a held posture and in action, where that can be told.",
     "Stability index": "How much the frequency varies from cycle to cycle. A description, not a diagnosis.",
 }
 
@@ -49,9 +50,7 @@ def activity_table(analysis: Analysis) -> pd.DataFrame:
 
 def figure_texts(figures: Any) -> dict[str, str]:
     worst = {"displacement_mm": figures["displacement_p90_mm"], "rotation_deg": figures["rotation_p90_deg"]}
-    kinds = sorted(
-        ((figures[f"{kind}_percent"], kind) for kind in ("rest", "postural", "action")), reverse=True
-    )
+    kinds = sorted(((figures[f"{kind}_percent"], kind) for kind in KINDS), reverse=True)
     return {
         "Assessed": f"{duration_text(figures['assessed_s'])} of {duration_text(figures['duration_s'])}",
         "Time with tremor": tremor_percent_text(figures),

@@ -1,6 +1,7 @@
 from dataclasses import replace
 from datetime import datetime
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -43,6 +44,15 @@ def test_nights_are_named_with_the_figure_by_day():
     analysis = har_core.analyze(recording, labels=segment_table([(0, 10 * 3600, "rest")]))
     assert analysis.overall["tremor_percent"] == pytest.approx(50)
     assert warnings_of(analysis)[-1].endswith("Time with tremor from 07:00 to 23:00: 100%.")
+
+
+def test_two_tremors_are_not_reported_as_one_between_them():
+    table = trembling_arm(120, tremor_from_s=120)
+    table["acc_x"] += np.sin(2 * np.pi * np.where(table["time_s"] < 60, 4.5, 7) * table["time_s"])
+    recording = har_core.Recording(time_s=table["time_s"].to_numpy(), acc=table.to_numpy()[:, 1:4])
+    analysis = har_core.analyze(recording, labels=segment_table([(0, 119.98, "rest")]))
+    assert "4.5–7.0 Hz" in answer_sentences(analysis)[1]
+    assert analysis.tasks["activity"].tolist() == ["rest"]
 
 
 def test_a_steady_arm_gets_no_frequency():

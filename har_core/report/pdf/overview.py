@@ -4,7 +4,7 @@ import math
 
 from har_core.analysis import Analysis
 from har_core.report import palette
-from har_core.report.answer import amplitude_text, answer_sentences, finding, warnings_of
+from har_core.report.answer import amplitude_text, answer_sentences, finding, frequency_text, warnings_of
 from har_core.report.change_words import date_text
 from har_core.report.pdf.content import Report
 from har_core.report.pdf.sheet import BODY, LEAD, LEFT, NOTE, PANEL, SPAN, Sheet, Style, wrapped
@@ -76,7 +76,7 @@ def _key_figures(analysis: Analysis) -> list[tuple[str, str, str]]:
             percent_text(overall["tremor_percent"]) if has_share else "Cannot tell",
             f"95% interval {interval_text(overall)}" if has_share else "",
         ),
-        ("Frequency", *((f"{overall['frequency_hz']:.1f} Hz", "median") if described else ("–", ""))),
+        ("Frequency", *((frequency_text(analysis), "median, or middle half") if described else ("–", ""))),
         ("Amplitude", *((amplitude_text(overall), "median, peak to peak") if described else ("–", ""))),
     ]
 

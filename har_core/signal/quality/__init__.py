@@ -18,8 +18,8 @@ from har_core.signal.resampling import uniform_blocks
 
 __all__ = ["Quality", "assess_quality", "usable_blocks"]
 
-MIN_STRETCH_S = 3.0
-"""A recording needs one unbroken stretch this long."""
+MIN_STRETCH_S = 5.0
+"""A recording needs one unbroken stretch this long: less gives no tremor figure."""
 _MIN_BLOCK_S = 0.99
 
 
