@@ -146,9 +146,10 @@ def _samples(blocks: NDArray[np.void], packing: int) -> list[Floats]:
         return [(tens << (words >> 30).astype(np.int32)[:, None]).astype(np.float32) / np.float32(256)]
     values = data.view("<i2")[:, : size * axes].reshape(-1, size, axes).astype(np.float32)
     scales = blocks["scales"].astype(np.int32)[:, None, None]
-    acc = (values[..., -3:] if axes <= 6 else values[..., 3:6]) / (256 << (scales >> 13)).astype(np.float32)
+    acc: Floats = values[..., :3] if axes == 3 else values[..., 3:6]
+    acc /= (256 << (scales >> 13)).astype(np.float32)
     if axes == 3:
-        return [np.ldexp(tens.astype(np.float32), (words >> 30).astype(np.int32)[:, None] - 8)]
+        return [acc[used]]
     range_code = scales >> 10 & 7
     range_deg_s = np.where(range_code, 8000 / 2.0**range_code, 2000).astype(np.float32)
     return [acc[used], (values[..., :3] * range_deg_s / 32768)[used]]
