@@ -14,7 +14,6 @@ _NOT_RHYTHMIC = [label for label in ACTIVITY_NAMES if label not in (BRUSHING, NO
 
 # Log odds. docs/tremor.md says on which people these were chosen.
 _THRESHOLD = 3.0
-_THRESHOLD_GYRO_ALONE = 3.4
 _STILL_ARM_RELIEF = 2.0
 _SLOW_PEAK_PENALTY = 1.5
 _OWN_FREQUENCY_RELIEF = 4.0
@@ -47,7 +46,7 @@ def weigh_evidence(steps: pd.DataFrame, activity: pd.Series) -> tuple[Floats, ND
     alone = (
         tremor
         - np.logaddexp(0, rhythm + prior)
-        - np.where(steps["fast_acc_m_s2"].isna(), _THRESHOLD_GYRO_ALONE, _THRESHOLD)
+        - _THRESHOLD
         + _STILL_ARM_RELIEF * _stillness(steps)
         # Most voluntary rhythms and their first harmonics lie below 4 Hz.
         - _SLOW_PEAK_PENALTY * (4.75 - frequency_hz).clip(0, 1)
