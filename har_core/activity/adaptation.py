@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from har_core.activities import UNKNOWN, activity_order
+from har_core.activity.anchors import anchors
 from har_core.activity.augmentation import Augmentation
 from har_core.activity.decoding import usual_durations_s
 from har_core.activity.ensemble_model import EnsembleModel
@@ -50,17 +51,17 @@ def adapt(
             "Switch to the shipped model, or to one trained with the 'ensemble' method.",
         )
     labels = _usable(blocks, labels)
-    parts, held_out = labelled_parts(blocks, labels), _last_thirds(labels)
+    held_out = _last_thirds(labels)
     before = after = None
     if total_s(held_out) >= _LEAST_S_TO_SPLIT * _HELD_OUT_SHARE:
         progress(0.0, "Trying on part of the labels")
         learned = subtract(labels, held_out)
-        trial = personalised(model, outside(parts, held_out), learned)
+        trial = personalised(model, outside(blocks, held_out), learned)
         progress(0.4, "Scoring on the rest")
-        unseen = labelled_parts(outside(parts, learned), held_out)
+        unseen = labelled_parts(outside(blocks, learned), held_out)
         before, after = (score_segments(held_out, each.predict(unseen)) for each in (model, trial))
     progress(0.6, "Learning from all labels")
-    return Adaptation(personalised(model, parts, labels), before, after)
+    return Adaptation(personalised(model, blocks, labels), before, after)
 
 
 def personalised(model: EnsembleModel, blocks: Sequence[Block], labels: pd.DataFrame) -> EnsembleModel:
@@ -79,11 +80,12 @@ def personalised(model: EnsembleModel, blocks: Sequence[Block], labels: pd.DataF
         raise InputError("The labelled spans are too short to learn from.", "Label spans of 2 s or more.")
     new = sorted(set(examples.labels) - set(model.labels), key=activity_order)
     names = [*model.labels, *new]
-    features = examples.features()
+    taught = np.tile(pd.Index(names).get_indexer(examples.labels), len(examples.values))
+    features = [examples.features(), *anchors(model, blocks, labels, examples, rng)]
     personal = fit_personal(
-        model.recogniser.inputs(features),
-        model.weigh(features)[0],
-        np.tile(pd.Index(names).get_indexer(examples.labels), len(examples.values)),
+        np.concatenate([model.recogniser.inputs(each) for each in features]),
+        np.concatenate([model.weigh(each)[0] for each in features]),
+        np.append(taught, np.full(sum(len(each.values) for each in features[1:]), -1)),
         len(names),
         rng,
     )

@@ -14,13 +14,13 @@ from har_core.activity.windows import STEP_S, cut, step_count
 from har_core.recording import Block, Floats
 from har_core.segments import label_at
 
-_MOST_S_PER_STUDY = 3 * 3600.0
+_MOST_S_PER_STUDY = 2 * 3600.0
 _LONGEST_PART_S = 300.0
 _FUSION_STEPS = 12_000
 
 
 def calibrated(model: EnsembleModel, unseen: Sequence[LabelledRecording]) -> EnsembleModel:
-    """Every study counts the same. A sensor set that ``unseen`` lacks keeps its fusion."""
+    """A study counts by its activities, not its length. A sensor set that nobody has keeps its fusion."""
     studies = [recording.study for recording in unseen]
     samples = [(each, _sample(each, _MOST_S_PER_STUDY / studies.count(each.study))) for each in unseen]
     fusions = list(model.fusions)
@@ -69,12 +69,17 @@ def _fitted(
     if not len(scored):
         return default
     study = np.repeat(pd.factorize(np.array([owner.study for owner in owners]))[0], counts)[scored]
-    weight: Floats = 1 / np.bincount(study)[study]
+    activities = pd.Series(truth[scored]).groupby(study).nunique().to_numpy()
+    weight: Floats = (np.sqrt(activities) / np.bincount(study))[study]
     chunks = model.recogniser.features(signals)
     answers = np.concatenate([model.recogniser.log_probabilities(chunk) for chunk in chunks], axis=1)
 
     some = slice(None, None, 1 + len(scored) // _FUSION_STEPS)
-    fusion = fit_fusion(answers[:, scored[some]], truth[scored[some]], weight[some])
+    fusion = fit_fusion(answers[:, scored[some]], truth[scored[some]], weight[some], default)
     choice, support = model.decode(fusion.fused(answers), counts)
-    slope, offset = fit_confidence(support[scored], (choice == truth)[scored], weight)
+    claimed = choice[scored] < len(model.labels)
+    if not claimed.any():
+        return fusion
+    claims = scored[claimed]
+    slope, offset = fit_confidence(support[claims], choice[claims] == truth[claims], weight[claimed])
     return replace(fusion, confidence_slope=slope, confidence_offset=offset)

@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
+from har_core.activity.network import softmax
 from har_core.activity.windows import STEP_S, Integers
 from har_core.recording import Floats
 
@@ -18,26 +19,59 @@ _SHORTEST_STEPS = 3
 
 @dataclass(frozen=True)
 class Decoding:
-    evidence_weight: float = 0.6
-    """Below 1, because neighbouring steps see mostly the same samples."""
-    least_confidence: float = 0.35
-    """A task that is less sure than this is ``unknown``."""
+    evidence_weight: float = 0.9
+    task_bonus: float = 0.5
+    """Taken off the logit of ``no_task`` while looking for episodes, so that short ones are found."""
+    least_confidence: float = 0.5
+    """An episode whose activity has less mean probability than this is not claimed."""
+    least_other: float = 0.1
+    """It is ``no_task`` if that has this much probability, and otherwise ``unknown``."""
     still_g: float = 0.012
     still_s: float = 15.0
     """This long with no voluntary movement above ``still_g`` is rest, whatever the posture."""
 
 
-def smooth(evidence: Floats, counts: Sequence[int], duration_s: Floats) -> Floats:
-    """Each step's posterior. ``evidence`` is (steps, classes), for blocks of ``counts`` steps in a row.
+def decode(
+    logits: Floats, counts: Sequence[int], duration_s: Floats, other: int | None, decoding: Decoding
+) -> tuple[Integers, Floats]:
+    """Each step's class, and that class's mean probability over the episode that the step is in.
 
-    An activity ends at the rate that its usual ``duration_s`` implies, so a drink needs less evidence
-    to be over than a walk does. Long blocks go as overlapping chunks, which all advance together.
+    ``logits`` is (steps, classes), for blocks of ``counts`` steps in a row. ``other`` is the class of
+    ``no_task``, if there is one. The class after the last means ``unknown``.
     """
-    classes = evidence.shape[1]
-    if classes == 1:
-        return np.ones_like(evidence)
+    steps, classes = np.arange(len(logits)), logits.shape[1]
+    is_other = np.arange(classes) == other
+    evidence = softmax(
+        (logits - np.float32(decoding.task_bonus) * is_other) * np.float32(decoding.evidence_weight)
+    )
+    choice = choose(smooth(evidence, counts, transitions(duration_s, is_other)), counts)
+    probabilities = softmax(logits)
+
+    def over_episodes(values: Floats) -> Floats:
+        starts = run_starts(choice, counts)
+        return np.repeat(run_means(values, starts), np.diff(starts, append=len(values)))
+
+    doubtful = (over_episodes(probabilities[steps, choice]) < decoding.least_confidence) & ~is_other[choice]
+    instead = np.full(len(steps), classes)
+    if other is not None:
+        instead[over_episodes(probabilities[:, other]) >= decoding.least_other] = other
+    choice[doubtful] = instead[doubtful]
+    return choice, over_episodes(np.pad(probabilities, ((0, 0), (0, 1)))[steps, choice])
+
+
+def transitions(duration_s: Floats, is_other: NDArray[np.bool_]) -> Floats:
+    """An activity ends at the rate that its usual duration implies, so a drink is over sooner than a walk.
+
+    Half of what ends gives way to ``no_task``, which is how one task leads to the next.
+    """
     leave = STEP_S / np.maximum(duration_s, 2 * STEP_S)
-    moves = np.where(np.eye(classes, dtype=bool), 1 - leave[:, None], leave[:, None] / (classes - 1))
+    onward = np.where(is_other, max(1, len(is_other) - 2), 1) * (1 - np.eye(len(is_other)))
+    onward /= np.maximum(onward.sum(axis=1, keepdims=True), 1)
+    return (onward * leave[:, None] + np.diag(1 - leave)).astype(np.float32)
+
+
+def smooth(evidence: Floats, counts: Sequence[int], moves: Floats) -> Floats:
+    """Each step's posterior. Long blocks go as overlapping chunks, which all advance together."""
     chunks = np.array(
         [
             (max(stop - count, at - _MARGIN_STEPS), at, end, min(stop, end + _MARGIN_STEPS))

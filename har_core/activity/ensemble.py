@@ -23,7 +23,7 @@ from har_core.progress import Progress, part, silent
 from har_core.segments import total_s
 from har_core.version import __version__
 
-__all__ = ["EnsembleModel", "EnsembleSettings"]
+__all__ = ["ONE_DEVICE", "EnsembleModel", "EnsembleSettings"]
 
 _HELD_BACK_SHARE = 0.2
 _HELD_BACK_UNTIL = 0.5
@@ -39,16 +39,22 @@ class EnsembleSettings:
     window_s: tuple[float, ...] = (2.5, 7.5, 20.5)
     any_mounting: bool = True
     """Off, the model may rely on the axes pointing as they did in training."""
-    rows_per_study: int = 40_000
+    rows_per_activity: int = 6000
+    """Examples made of each study, for each activity in it up to eight."""
     networks: int = 1
     augmentation: Augmentation = field(default_factory=Augmentation)
     learning: Learning = field(default_factory=Learning)
     decoding: Decoding = field(default_factory=Decoding)
     seed: int = 0
 
+    def __post_init__(self) -> None:
+        lengths = list(self.window_s)
+        if not lengths or lengths != sorted(set(lengths)) or not all(0.5 <= each <= 120 for each in lengths):
+            raise InputError(f"window_s is {self.window_s}.", "Give rising lengths between 0.5 and 120 s.")
+
     def quick(self) -> "EnsembleSettings":
         """Trains in seconds, at some cost in accuracy."""
-        return replace(self, rows_per_study=8000, networks=1, learning=replace(self.learning, updates=400))
+        return replace(self, rows_per_activity=1200, networks=1, learning=replace(self.learning, updates=400))
 
     def fit(self, recordings: Sequence[LabelledRecording], progress: Progress = silent) -> EnsembleModel:
         prepared = self.prepare(recordings, part(progress, 0.0, 0.4))
@@ -62,14 +68,18 @@ class EnsembleSettings:
                 "Train on recordings with acc_x, acc_y and acc_z. Tremor can be measured without a model.",
             )
         sizes = Counter(recording.study for recording in recordings)
+        activities = Counter(
+            study for study, _ in {(r.study, name) for r in recordings for name in r.labels["label"]}
+        )
         prepared = []
         for done, recording in enumerate(recordings):
             progress(done / len(recordings), "Preparing examples")
+            rows = self.rows_per_activity * min(8, activities[recording.study]) / sizes[recording.study]
             most = _MOST_ROWS_PER_SECOND * total_s(recording.labels)
             examples = make_examples(
                 recording.blocks,
                 recording.labels,
-                int(max(100, min(most, self.rows_per_study / sizes[recording.study]))),
+                int(max(100, min(most, rows))),
                 np.random.default_rng([self.seed, done]),
                 window_s=self.window_s,
                 augmentation=self.augmentation,
@@ -104,7 +114,7 @@ class EnsembleSettings:
             card=self._card(recordings, labels, bool(held_back)),
             labels=tuple(labels),
             recogniser=Recogniser(self.window_s, self.any_mounting, *early),
-            fusions=tuple(Fusion.even((len(self.window_s) + 1) * (at + 1)) for at in range(len(sets))),
+            fusions=tuple(Fusion.default(len(self.window_s), at + 1) for at in range(len(sets))),
             duration_s=usual_durations_s([(each.study, each.labels) for each in recordings], labels),
             decoding=self.decoding,
         )
@@ -167,6 +177,16 @@ class EnsembleSettings:
             ],
             "limits": [] if held_back else [uncalibrated],
         }
+
+
+ONE_DEVICE = EnsembleSettings(
+    any_mounting=False,
+    rows_per_activity=12_000,
+    augmentation=Augmentation(
+        tilt_deg=6, roll_deg=8, log_speed=0.08, log_vigour=0.1, device_share=0, gentle_share=0, tremor=False
+    ),
+)
+"""For a study of people without tremor who all wear one device in one way."""
 
 
 def _held_back(recordings: Sequence[LabelledRecording], seed: int) -> set[LabelledRecording]:

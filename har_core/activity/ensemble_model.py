@@ -9,13 +9,14 @@ import pandas as pd
 
 from har_core.activities import ACTIVITY_NAMES, NO_TASK, REST, UNKNOWN
 from har_core.activity import ensemble_parts
-from har_core.activity.decoding import Decoding, choose, long_stillness, run_means, run_starts, smooth
+from har_core.activity.decoding import Decoding, decode, long_stillness, run_means, run_starts
 from har_core.activity.features import Features
 from har_core.activity.fusion import Fusion
 from har_core.activity.model_file import Arrays
 from har_core.activity.network import softmax
 from har_core.activity.personal import Personal
 from har_core.activity.recogniser import Recogniser, disagreement
+from har_core.activity.trials import classify_trials
 from har_core.activity.windows import RATE_HZ, STEP_S, Integers, columns, step_count
 from har_core.progress import Progress, part, silent
 from har_core.recording import Block, Floats
@@ -77,6 +78,11 @@ class EnsembleModel:
                 tables.append(self.segments(reading, np.log(probabilities.astype(np.float32) + 1e-7)))
         return _table(fused, blocks), {length: _table(tables, blocks) for length, tables in alone.items()}
 
+    def classify_trials(
+        self, blocks: Sequence[Block], trials: pd.DataFrame
+    ) -> tuple[pd.DataFrame, dict[float, pd.DataFrame]]:
+        return classify_trials(self, blocks, trials)
+
     def probabilities(self, blocks: Sequence[Block]) -> pd.DataFrame:
         """start_s, end_s and each activity's probability before decoding, for every half second."""
         tables = [
@@ -114,19 +120,13 @@ class EnsembleModel:
         return logits, np.pad(by_length, ((0, 0), (0, 0), (0, logits.shape[1] - by_length.shape[2])))
 
     def decode(self, logits: Floats, counts: Sequence[int]) -> tuple[Integers, Floats]:
-        """Each step's class, and that class's mean probability over the episode that the step is in."""
-        evidence = softmax(logits * np.float32(self.decoding.evidence_weight))
-        choice = choose(smooth(evidence, counts, self.duration_s), counts)
-        starts = run_starts(choice, counts)
-        support = run_means(softmax(logits)[np.arange(len(choice)), choice], starts)
-        return choice, np.repeat(support, np.diff(starts, append=len(choice)))
+        other = self.labels.index(NO_TASK) if NO_TASK in self.labels else None
+        return decode(logits, counts, self.duration_s, other, self.decoding)
 
     def segments(self, reading: Reading, logits: Floats | None = None) -> pd.DataFrame:
         choice, support = self.decode(reading.logits if logits is None else logits, reading.counts)
-        confidence = reading.fusion.confidence(support)
+        confidence = reading.fusion.confidence(support) * (choice < len(self.labels))
         labels = np.array([*self.labels, UNKNOWN], dtype=object)
-        declined = (confidence < self.decoding.least_confidence) & (labels != NO_TASK)[choice]
-        choice[declined], confidence[declined] = len(self.labels), 0.0
         starts = run_starts(choice, reading.counts)
         return pd.DataFrame(
             {

@@ -50,6 +50,8 @@ class Examples:
     labels: NDArray[Any]
     acc_count: int
     swapped: Integers
+    continuous: float = 0.0
+    """The share of the recording's episodes that run straight into another."""
 
     @property
     def has_gyro(self) -> bool:
@@ -99,7 +101,8 @@ def make_examples(
         for version in zip(*scenes, strict=True)
     ]
     values = np.ascontiguousarray([table.values for table in tables], dtype=np.float16)
-    return Examples(values, names[wanted], tables[0].acc_count, tables[0].swapped)
+    touching = labels["start_s"].shift(-1) - labels["end_s"] < STEP_S
+    return Examples(values, names[wanted], tables[0].acc_count, tables[0].swapped, float(touching.mean()))
 
 
 class _Source:

@@ -9,8 +9,10 @@ from har_core.activity.network import softmax
 from har_core.activity.windows import Integers
 from har_core.recording import Floats
 
-_PULL = 0.02
-"""Towards the defaults, which is what keeps a fit on one or two people sane."""
+# Pulls towards the defaults keep a fit on one or two people sane. That on the weights is the strongest:
+# long trials reward long windows more than everyday life does.
+_SHARPNESS_PULL, _WEIGHT_PULL, _CONFIDENCE_PULL = 0.02, 0.2, 0.002
+_SHORTEST_SHARE, _JOINT_SHARE = 0.2, 0.7
 
 
 @dataclass(frozen=True)
@@ -23,8 +25,11 @@ class Fusion:
     confidence_offset: float = 0.0
 
     @classmethod
-    def even(cls, classifiers: int) -> "Fusion":
-        return cls((1.0,) * classifiers, (1 / classifiers,) * classifiers)
+    def default(cls, lengths: int, sensor_sets: int) -> "Fusion":
+        """For each sensor set: a classifier per window length, shortest first, and then the joint one."""
+        longer = [(1 - _SHORTEST_SHARE - _JOINT_SHARE) / max(1, lengths - 1)] * (lengths - 1)
+        weights = [share / sensor_sets for share in (_SHORTEST_SHARE, *longer, _JOINT_SHARE)] * sensor_sets
+        return cls((1.0,) * len(weights), tuple(weights))
 
     def calibrated(self, log_probabilities: Floats) -> Floats:
         """(classifiers, steps, classes) to probabilities of the same shape."""
@@ -41,10 +46,18 @@ class Fusion:
         return expit(self.confidence_slope * _log_odds(support) + self.confidence_offset)
 
 
-def fit_fusion(log_probabilities: Floats, truth: Integers, weight: Floats) -> Fusion:
+def fit_fusion(log_probabilities: Floats, truth: Integers, weight: Floats, default: Fusion) -> Fusion:
     """By maximum likelihood, on people whom the classifiers have not seen."""
-    sharpness = np.concatenate([_pooling(each[None], truth, weight) for each in log_probabilities])
-    weights = _pooling(log_probabilities * sharpness[:, None, None].astype(np.float32), truth, weight)
+    sharpness = np.concatenate(
+        [_pooling(each[None], truth, weight, (1.0,), _SHARPNESS_PULL) for each in log_probabilities]
+    )
+    weights = _pooling(
+        log_probabilities * sharpness[:, None, None].astype(np.float32),
+        truth,
+        weight,
+        default.weights,
+        _WEIGHT_PULL,
+    )
     return Fusion(tuple(sharpness.tolist()), tuple(weights.tolist()))
 
 
@@ -56,28 +69,27 @@ def fit_confidence(support: Floats, right: Floats, weight: Floats) -> tuple[floa
 
     def loss(line: Floats) -> tuple[float, Floats]:
         odds, away = line @ terms, line - (1, 0)
-        value = share @ (np.logaddexp(0, odds) - right * odds) + _PULL / 10 * away @ away
-        return value, terms @ (share * (expit(odds) - right)) + _PULL / 5 * away
+        value = share @ (np.logaddexp(0, odds) - right * odds) + _CONFIDENCE_PULL * away @ away
+        return value, terms @ (share * (expit(odds) - right)) + 2 * _CONFIDENCE_PULL * away
 
     slope, offset = minimize(loss, [1.0, 0.0], jac=True, bounds=[(0.2, 4), (-3, 3)]).x
     return float(slope), float(offset)
 
 
-def _pooling(log_probabilities: Floats, truth: Integers, weight: Floats) -> Floats:
+def _pooling(
+    log_probabilities: Floats, truth: Integers, weight: Floats, default: tuple[float, ...], pull: float
+) -> Floats:
     from scipy.optimize import minimize
 
-    count, steps = len(log_probabilities), np.arange(len(truth))
-    even, share = np.full(count, 1 / count), weight / weight.sum()
+    steps, share = np.arange(len(truth)), weight / weight.sum()
 
     def loss(weights: Floats) -> tuple[float, Floats]:
-        fused = softmax(np.tensordot(weights, log_probabilities, 1))
-        value = -share @ np.log(fused[steps, truth]) + _PULL * ((weights - even) ** 2).sum()
+        fused, away = softmax(np.einsum("h,hsc->sc", weights, log_probabilities)), weights - default
+        value = pull * (away**2).sum() - (share * np.log(fused[steps, truth])).sum()
         fused[steps, truth] -= 1
-        return value, np.tensordot(log_probabilities, fused * share[:, None], 2) + 2 * _PULL * (
-            weights - even
-        )
+        return value, np.einsum("hsc,sc->h", log_probabilities, fused * share[:, None]) + 2 * pull * away
 
-    return minimize(loss, even, jac=True, bounds=[(0.02, 3)] * count, options={"ftol": 1e-5}).x
+    return minimize(loss, default, jac=True, bounds=[(0.02, 3)] * len(default), options={"ftol": 1e-5}).x
 
 
 def _log_odds(probability: Floats) -> Floats:

@@ -21,19 +21,20 @@ _LEVELS = 25
 
 @dataclass(frozen=True)
 class Learning:
-    width: int = 128
-    updates: int = 2500
+    width: int = 160
+    updates: int = 3500
     rate: float = 3e-3
     decay: float = 0.1
-    dropout: float = 0.2
-    input_dropout: float = 0.1
+    dropout: float = 0.15
+    input_dropout: float = 0.05
     label_smoothing: float = 0.01
-    balance: float = 0.5
-    no_task_weight: float = 1.5
+    no_task_weight: float = 4.0
     """How many activities' worth of examples ``no_task`` gets, as it stands for all other movement."""
+    continuous_weight: float = 1.5
+    """The extra weight of a study recorded like real life, with one activity running into the next."""
     absent_penalty: float = 2.0
     """Taken off the logits of activities that an example's study lacks, so that knowing it pays less."""
-    steadiness: float = 1.0
+    steadiness: float = 1.5
     """The weight of answering alike with and without tremor."""
 
 
@@ -58,6 +59,10 @@ class Learner:
         self._study = pd.factorize(np.array(studies))[0][self._owner]
         self._truth = pd.Index(labels).get_indexer(np.concatenate([each.labels for each in examples]))
         self._labels = labels
+        continuous = (
+            pd.Series([each.continuous for each in examples]).groupby(list(studies), sort=False).mean()
+        )
+        self._worth = 1 + learning.continuous_weight * continuous.to_numpy()
 
         present = np.zeros((self._study.max() + 1, len(labels)), dtype=bool)
         present[self._study, self._truth] = True
@@ -120,12 +125,15 @@ class Learner:
             self._update(self._network.gradients(done, self._slope(done.logits, rows), kept))
 
     def _chances(self, allowed: Floats) -> Floats:
-        """Studies are drawn by how many activities they hold, and activities as ``_Source`` made them."""
+        """Activities are drawn about equally often, each mostly from the studies where it is common."""
         counts = np.zeros(self._offsets.shape)
         np.add.at(counts, (self._study[allowed], self._truth[allowed]), 1)
-        share = counts**self._learning.balance
-        share *= [self._learning.no_task_weight if label == NO_TASK else 1 for label in self._labels]
-        share *= ((counts > 0).sum(axis=1) / np.maximum(share.sum(axis=1), 1))[:, None]
+        present, is_other = counts > 0, np.array(self._labels) == NO_TASK
+        worth = self._worth * np.sqrt(present.sum(axis=1)) / np.maximum(counts.sum(axis=1), 1)
+        # Other movement is valued for its variety, which the largest studies have.
+        share = np.where(is_other, counts, counts * worth[:, None])
+        share *= np.sqrt(present.sum(axis=0)) / np.maximum(share.sum(axis=0), 1e-9)
+        share *= np.where(is_other, self._learning.no_task_weight, 1)
         chances = (share / np.maximum(counts, 1))[self._study, self._truth] * allowed
         return chances / chances.sum()
 

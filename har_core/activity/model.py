@@ -22,8 +22,10 @@ class LabelledRecording:
 
 
 class ActivityModel(Protocol):
-    card: dict[str, Any]
-    """JSON-ready: name, version, method, labels, data with credit and licences, scores, limits."""
+    @property
+    def card(self) -> dict[str, Any]:
+        """JSON-ready: name, version, method, labels, data with credit and licences, scores, limits."""
+        ...
 
     def predict(self, blocks: Sequence[Block], progress: Progress = silent) -> pd.DataFrame:
         """Segments that cover the blocks, and no gap: start_s, end_s, label, confidence, disagreement.

@@ -9,11 +9,14 @@ from har_core.activity.windows import Integers
 from har_core.recording import Floats
 
 _LANDMARKS = 400
-_WIDTH = 0.5
+_WIDTH = 0.7
 """The mean squared difference of standardised features at which likeness falls to 1/e."""
-_PENALTY = 1e-5
-_LEAST_PROBABILITY = 1e-3
-"""Where a new activity starts from, and the most that the model can have ruled out an old one."""
+_PENALTY = 7e-5
+_KEEPING_WEIGHT = 0.25
+_LEAST_PROBABILITY = 2e-3
+"""The most that the model can have ruled out an activity."""
+_NEW_PROBABILITY = 0.02
+"""Where a new activity starts from. Any lower, and it needs such strong votes that they spill over."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,27 +29,34 @@ class Personal:
     """(landmarks, classes)"""
 
     def corrected(self, inputs: Floats, logits: Floats) -> Floats:
-        return _start(logits, self.votes.shape[1]) + _likeness(inputs, self.landmarks) @ self.votes
+        return _start(logits, self.votes.shape[1]) + likeness(inputs, self.landmarks) @ self.votes
 
 
 def fit_personal(
     inputs: Floats, logits: Floats, truth: Integers, classes: int, rng: np.random.Generator
 ) -> Personal:
-    """``inputs`` are standardised features, and ``logits`` what the model made of them."""
+    """``inputs`` are standardised features, and ``logits`` what the model made of them.
+
+    Where ``truth`` is -1, the model's answer is to be kept.
+    """
     from scipy.optimize import minimize
 
-    share = 1 / np.sqrt(np.bincount(truth)[truth])
+    start, labelled = _start(logits, classes), truth >= 0
+    wanted = np.where(labelled[:, None], np.eye(classes, dtype=np.float32)[truth], softmax(start))
+    share = 1 / np.sqrt(np.bincount(truth + 1)[truth + 1])
+    share *= np.where(
+        labelled, 1 / share[labelled].sum(), _KEEPING_WEIGHT / max(share[~labelled].sum(), 1e-9)
+    )
     share /= share.sum()
     landmarks = inputs[rng.choice(len(inputs), min(_LANDMARKS, len(inputs)), replace=False, p=share)]
-    sizes, directions = np.linalg.eigh(_likeness(landmarks, landmarks).astype(np.float64))
+    sizes, directions = np.linalg.eigh(likeness(landmarks, landmarks).astype(np.float64))
     basis = (directions / np.sqrt(np.maximum(sizes, 0) + 1e-2)).astype(np.float32)
-    terms, start, rows = _likeness(inputs, landmarks) @ basis, _start(logits, classes), np.arange(len(truth))
+    terms, weight = likeness(inputs, landmarks) @ basis, share[:, None].astype(np.float32)
 
     def loss(flat: Floats) -> tuple[float, Floats]:
         answer = softmax(start + terms @ flat.reshape(-1, classes).astype(np.float32))
-        value = _PENALTY * (flat**2).sum() - (share * np.log(answer[rows, truth])).sum()
-        answer[rows, truth] -= 1
-        return value, (terms.T @ (answer * share[:, None].astype(np.float32))).ravel() + 2 * _PENALTY * flat
+        value = _PENALTY * (flat**2).sum() - (weight * wanted * np.log(answer)).sum()
+        return value, (terms.T @ (weight * (answer - wanted))).ravel() + 2 * _PENALTY * flat
 
     found = minimize(
         loss, np.zeros(len(basis) * classes), jac=True, method="L-BFGS-B", options={"maxiter": 60}
@@ -55,9 +65,10 @@ def fit_personal(
 
 
 def _start(logits: Floats, classes: int) -> Floats:
-    return np.log(np.pad(softmax(logits), ((0, 0), (0, classes - logits.shape[1]))) + _LEAST_PROBABILITY)
+    added = ((0, 0), (0, classes - logits.shape[1]))
+    return np.log(np.pad(softmax(logits) + _LEAST_PROBABILITY, added, constant_values=_NEW_PROBABILITY))
 
 
-def _likeness(inputs: Floats, landmarks: Floats) -> Floats:
+def likeness(inputs: Floats, landmarks: Floats) -> Floats:
     squared = (inputs**2).sum(axis=1)[:, None] + (landmarks**2).sum(axis=1) - 2 * inputs @ landmarks.T
     return np.exp(np.maximum(squared, 0) / np.float32(-_WIDTH * inputs.shape[1]))

@@ -74,9 +74,10 @@ class Recogniser:
         return np.log(np.concatenate(answers) + 1e-7)
 
     def inputs(self, features: Features) -> Floats:
-        """The accelerometer's features of all window lengths, standardised: one row a step."""
-        values = features.values[..., : features.acc_count]
-        return self.acc.networks[0].standardised(values).reshape(len(values), -1)
+        """The accelerometer's standardised features, one row a step. Short windows count for more."""
+        values = self.acc.networks[0].standardised(features.values[..., : features.acc_count])
+        weights = 1 / np.arange(1.5, len(self.window_s) + 1, dtype=np.float32)
+        return (values * np.sqrt(weights / weights.mean())[:, None]).reshape(len(values), -1)
 
     def by_length(self, calibrated: Floats) -> Floats:
         """Every classifier's probabilities to (window lengths, steps, classes)."""
