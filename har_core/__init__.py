@@ -3,10 +3,10 @@
 The names in ``__all__`` are the public API; everything else may change between releases.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from har_core.errors import InputError, TremorLensError
+from har_core.lazy import lazy_names
 from har_core.version import __version__
 
 if TYPE_CHECKING:
@@ -28,7 +28,6 @@ __all__ = [
     "read_recording",
 ]
 
-# Imported on first use, so that `tremorlens --help` does not wait for pandas and scipy.
 _HOMES = {
     "Analysis": "analysis",
     "ReadOptions": "readers",
@@ -38,9 +37,4 @@ _HOMES = {
     "read_labels": "readers",
     "read_recording": "readers",
 }
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'har_core' has no attribute {name!r}")
-    return getattr(import_module(f"har_core.{_HOMES[name]}"), name)
+__getattr__ = lazy_names(__name__, _HOMES)

@@ -1,6 +1,7 @@
 """The `tremorlens` command. Each command imports the library inside its body, to keep start-up fast."""
 
 import sys
+import warnings
 
 import typer
 
@@ -35,6 +36,7 @@ def _options(
 
 
 def main() -> None:
+    warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
     try:
         app(prog_name="tremorlens")
     except TremorLensError as error:

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from har_core.cli.console import EXIT_REFUSED, print_error, print_warning, progress_bar
+from har_core.cli.label_options import LabelRequest, with_labels
 from har_core.cli.read_options import with_read_options
 from har_core.errors import InputError
 from har_core.readers.options import ReadOptions
@@ -15,11 +16,8 @@ if TYPE_CHECKING:
     from har_core.cli.batch import Outcome, Request
 
 
-def _label_flag(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text, rich_help_panel="Labels")
-
-
 @with_read_options
+@with_labels
 def command(
     paths: Annotated[
         list[Path], typer.Argument(metavar="PATH...", help="Recordings: each a file, a folder or a zip.")
@@ -32,26 +30,13 @@ def command(
     band: Annotated[
         tuple[float, float], typer.Option(metavar="LOW HIGH", help="The band whose power is reported, in Hz.")
     ] = (4.0, 8.0),
-    labels: Annotated[
-        Path | None, _label_flag("FILE", "True activities: a label file, or a recording with a label column.")
-    ] = None,
-    label_offset: Annotated[float, _label_flag("SECONDS", "Added to every label's times.")] = 0.0,
-    label_map: Annotated[
-        Path | None, _label_flag("FILE", "A table of label,activity, to rename them.")
-    ] = None,
-    label_tier: Annotated[str | None, _label_flag("NAME", "Which tier or observation to read.")] = None,
-    label_time_unit: Annotated[str | None, _label_flag("UNIT", "Unit of the labels' times.")] = None,
-    label_zero: Annotated[
-        str | None, _label_flag("DATE_AND_TIME", "When the first sample was taken, on the labels' clock.")
-    ] = None,
     *,
+    labels: LabelRequest | None,
     read_options: ReadOptions,
 ) -> None:
     """Measure tremor per activity, and write the tables."""
     from har_core.activity.model_file import load_model
     from har_core.cli.batch import Request, result_folders
-    from har_core.readers.study import read_label_map
-    from har_core.report.words import parse_moment
     from har_core.tremor.settings import TremorSettings
 
     inputs = list({path.resolve(): path for path in paths}.values())
@@ -59,7 +44,7 @@ def command(
         raise InputError(
             f"One label file cannot describe {len(inputs)} recordings.",
             "Analyse them one at a time, each with its own --labels.",
-            str(labels),
+            str(labels.path),
         )
     if model:
         load_model(model)
@@ -67,13 +52,6 @@ def command(
         band_hz=TremorSettings(band_hz=band).band_hz,
         model=model,
         labels=labels,
-        label_options={
-            "offset_s": label_offset,
-            "label_map": read_label_map(label_map) if label_map else None,
-            "tier": label_tier,
-            "time_unit": label_time_unit,
-            "start_time": parse_moment(label_zero) if label_zero else None,
-        },
         read_options=read_options,
     )
     errors = []

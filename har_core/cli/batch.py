@@ -4,17 +4,17 @@ import hashlib
 import json
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
 from typing import Any
 
 from har_core.activity.model_file import load_model
 from har_core.analysis import analyze
+from har_core.cli.label_options import LabelRequest
 from har_core.errors import InputError, TremorLensError
 from har_core.progress import Progress, part, silent
 from har_core.readers import ReadOptions, read_recording
-from har_core.readers.labels import read_label_file
 from har_core.report.outputs import SUMMARY_NAME, TABLES, json_bytes, summary, table_csv
 
 
@@ -24,8 +24,7 @@ class Request:
 
     band_hz: tuple[float, float]
     model: Path | None
-    labels: Path | None
-    label_options: dict[str, Any]
+    labels: LabelRequest | None
     read_options: ReadOptions
 
 
@@ -72,9 +71,7 @@ def _analyse_into(path: Path, folder: Path, request: Request, progress: Progress
     recording = read_recording(path, request.read_options, part(progress, 0, 0.2))
     labels = None
     if request.labels:
-        options = request.label_options | {"recording": recording, "read_options": request.read_options}
-        found = read_label_file(request.labels, **options)
-        labels, recording = found.segments, replace(recording, warnings=recording.warnings + found.warnings)
+        recording, labels = request.labels.read(recording, request.read_options)
     analysis = analyze(
         recording,
         labels=labels,

@@ -1,6 +1,7 @@
 """`tremorlens import`"""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from datetime import datetime
 from functools import partial
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from har_core.cli.console import EXIT_REFUSED, print_error, print_warning, progress_bar
+from har_core.cli.label_options import LabelRequest, with_labels
 from har_core.cli.read_options import with_read_options
 from har_core.errors import InputError
 from har_core.progress import Progress, part
@@ -27,6 +29,7 @@ _START_FORMATS = [f"%Y-%m-%d{between}%H:%M{seconds}" for between in "T " for sec
 
 
 @with_read_options
+@with_labels
 def command(
     paths: Annotated[list[Path], typer.Argument(help="Recordings, patient archives or study folders.")],
     patient: Annotated[
@@ -40,13 +43,13 @@ def command(
             formats=_START_FORMATS, metavar="TIME", help="Such as 2025-03-14T09:30. Default: the file's."
         ),
     ] = None,
-    labels: Annotated[Path | None, typer.Option(help="A label file for the one recording.")] = None,
     notes: Annotated[str, typer.Option(help="Notes on the recordings.")] = "",
     folder: WorkspaceFlag = None,
     out: Annotated[
         Path | None, typer.Option(help="Instead, turn a public data set's download into this study folder.")
     ] = None,
     *,
+    labels: LabelRequest | None,
     read_options: ReadOptions,
 ) -> None:
     """Bring recordings, an exported patient or a whole study into the workspace."""
@@ -75,7 +78,7 @@ def _jobs(
     path: Path,
     pseudonym: str | None,
     details: dict[str, Any],
-    labels: Path | None,
+    labels: LabelRequest | None,
     options: ReadOptions,
 ) -> Iterator[Job]:
     from har_core.readers import read_study
@@ -132,22 +135,20 @@ def _store_file(
     path: Path,
     pseudonym: str,
     details: dict[str, Any],
-    labels_path: Path | None,
+    request: LabelRequest | None,
     options: ReadOptions,
 ) -> "StoredRecording":
-    from har_core.readers.labels import read_label_file
     from har_core.readers.reading import read_source
 
     reading = read_source(path, options)
-    labels = reading.labels
-    if labels_path:
-        found = read_label_file(
-            labels_path, recording=reading.recording, start_time=details["start_time"], read_options=options
-        )
-        labels = found.segments
-        for warning in found.warnings:
-            print_warning(labels_path.name, warning)
-    return workspace.recordings.add(pseudonym, reading.recording, labels=labels, **details)
+    recording, labels = reading.recording, reading.labels
+    if request:
+        dated = replace(recording, start_time=details["start_time"] or recording.start_time)
+        warned, labels = request.read(dated, options)
+        # The labels may be replaced later, so their warnings are not stored with the recording.
+        for warning in warned.warnings[len(recording.warnings) :]:
+            print_warning(request.path.name, warning)
+    return workspace.recordings.add(pseudonym, recording, labels=labels, **details)
 
 
 def _store_and_analyse(

@@ -1,20 +1,12 @@
 """The flags that answer a reader's questions, shared by every command that reads recordings."""
 
-import functools
-import inspect
-from collections.abc import Callable
-from typing import Annotated, Any
+from functools import partial
+from typing import Any
 
-import typer
-
+from har_core.cli.flag_groups import flag, flag_group
 from har_core.readers.options import AccUnit, DateOrder, GyroUnit, ReadOptions, TimeUnit
 
-
-def _flag(kind: Any, name: str, text: str, metavar: str | None = None) -> Any:
-    panel = "For tables that do not say"
-    return Annotated[kind | None, typer.Option(name, help=text, metavar=metavar, rich_help_panel=panel)]
-
-
+_flag = partial(flag, "For tables that do not say")
 _FLAGS = {
     "acc_unit": _flag(AccUnit, "--acc-unit", "Unit of acceleration."),
     "gyro_unit": _flag(GyroUnit, "--gyro-unit", "Unit of rotation."),
@@ -29,22 +21,12 @@ _FLAGS = {
 }
 
 
-def with_read_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Shows a command's keyword-only ``read_options: ReadOptions`` parameter to typer as flags."""
+def _options(**answers: Any) -> ReadOptions:
+    for option in ("acc_columns", "gyro_columns"):
+        if answers[option] is not None:
+            answers[option] = tuple(name.strip() for name in answers[option].split(","))
+    return ReadOptions(**answers)
 
-    @functools.wraps(command)
-    def with_flags(**arguments: Any) -> None:
-        answers = {option: arguments.pop(option) for option in _FLAGS}
-        for option in ("acc_columns", "gyro_columns"):
-            if answers[option] is not None:
-                answers[option] = tuple(name.strip() for name in answers[option].split(","))
-        command(**arguments, read_options=ReadOptions(**answers))
 
-    own = inspect.signature(command, eval_str=True).parameters
-    parameters = [parameter for name, parameter in own.items() if name != "read_options"] + [
-        inspect.Parameter(option, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=flag)
-        for option, flag in _FLAGS.items()
-    ]
-    with_flags.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    with_flags.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return with_flags
+with_read_options = flag_group("read_options", _FLAGS, _options)
+"""Gives a command ``read_options: ReadOptions``."""

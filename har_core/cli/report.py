@@ -7,6 +7,7 @@ import typer
 
 from har_core.cli.console import print_warning, progress_bar
 from har_core.cli.import_ import WorkspaceFlag
+from har_core.cli.label_options import LabelRequest, with_labels
 from har_core.cli.patient import existing_workspace, find_patient
 from har_core.cli.read_options import with_read_options
 from har_core.errors import InputError
@@ -20,18 +21,13 @@ _FILE, _STORED = "For a recording file", "For a stored patient"
 
 
 @with_read_options
+@with_labels
 def command(
     out: Annotated[Path, typer.Option(metavar="FILE.pdf", help="The report to write.")],
     path: Annotated[Path | None, typer.Argument(help="A recording: a file, a folder or a zip.")] = None,
     tables: Annotated[
         Path | None, typer.Option(metavar="FILE.xlsx", help="Also write the tables, as a workbook.")
     ] = None,
-    labels: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="True activities.", rich_help_panel=_FILE)
-    ] = None,
-    label_offset: Annotated[
-        float, typer.Option(metavar="SECONDS", help="Added to every label's times.", rich_help_panel=_FILE)
-    ] = 0.0,
     model: Annotated[
         Path | None, typer.Option(metavar="FILE", help="An activity model.", rich_help_panel=_FILE)
     ] = None,
@@ -46,6 +42,7 @@ def command(
     ] = None,
     folder: WorkspaceFlag = None,
     *,
+    labels: LabelRequest | None,
     read_options: ReadOptions,
 ) -> None:
     """Write the two-page PDF report on a recording file, or on a patient in the workspace."""
@@ -54,17 +51,18 @@ def command(
 
     if (path is None) == (patient is None):
         raise InputError("A report is on one recording.", "Give either its PATH or --patient.")
-    if path is None and (labels or label_offset or model or read_options != ReadOptions()):
+    if path is None and (labels or model or read_options != ReadOptions()):
         raise InputError("A stored patient has its own labels, model and units.", "Leave those flags out.")
     if path and (visit or folder):
         raise InputError("--visit and --workspace are for a stored patient.", "Give --patient, and no PATH.")
-    _check_target(out, ".pdf", [path, labels])
+    inputs = [path, labels.path if labels else None]
+    _check_target(out, ".pdf", inputs)
     if tables:
-        _check_target(tables, ".xlsx", [path, labels])
+        _check_target(tables, ".xlsx", inputs)
 
     with progress_bar() as progress:
         if path:
-            report = _of_file(path, labels, label_offset, model, read_options, progress)
+            report = _of_file(path, labels, model, read_options, progress)
         else:
             report = _of_patient(patient or "", visit, folder, progress)
         progress(1.0, "Writing the report")
@@ -89,20 +87,19 @@ def _check_target(target: Path, suffix: str, inputs: list[Path | None]) -> None:
 
 def _of_file(
     path: Path,
-    labels: Path | None,
-    offset_s: float,
+    labels: LabelRequest | None,
     model: Path | None,
     options: ReadOptions,
     progress: Progress,
 ) -> "Report":
     from har_core.activity.model_file import load_model
     from har_core.analysis import analyze
-    from har_core.readers import read_labels, read_recording
+    from har_core.readers import read_recording
     from har_core.report.pdf import Report
 
     chosen = load_model(model) if model else None
     recording = read_recording(path, options, part(progress, 0.0, 0.2))
-    truth = read_labels(labels, recording=recording, offset_s=offset_s) if labels else None
+    recording, truth = labels.read(recording, options) if labels else (recording, None)
     return Report.alone(analyze(recording, labels=truth, model=chosen, progress=part(progress, 0.2, 1.0)))
 
 

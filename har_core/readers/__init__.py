@@ -1,8 +1,8 @@
 """Files in, ``Recording`` and segment tables out."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from har_core.lazy import lazy_names
 from har_core.readers.options import AmbiguousInput, Question, ReadOptions
 
 if TYPE_CHECKING:
@@ -22,7 +22,6 @@ __all__ = [
     "write_recording",
 ]
 
-# Imported on first use: the command line needs ReadOptions before it needs pandas.
 _HOMES = {
     "read_labels": "labels",
     "read_recording": "reading",
@@ -30,9 +29,4 @@ _HOMES = {
     "read_study": "study",
     "write_recording": "plain",
 }
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+__getattr__ = lazy_names(__name__, _HOMES)

@@ -32,7 +32,7 @@ def saved(tmp_path):
 
 
 def rows(path, **options):
-    return read_labels(path, **options).to_numpy().tolist()
+    return read_label_file(path, **options).segments.to_numpy().tolist()
 
 
 def question(path, **options):
@@ -244,12 +244,20 @@ def test_real_exports_match_their_known_answers(real_data):
     assert len(entries) == 8
     for entry in entries:
         path = real_data / "formats" / entry["file"]
-        spans = read_labels(path, **answers.get(path.name, {}))
+        spans = read_label_file(path, **answers.get(path.name, {})).segments
         start, _, label = entry["first"]
         if path.name == "epoch_ms.json":
             spans[["start_s", "end_s"]] = (spans[["start_s", "end_s"]] + 1602708000) * 1000
         if path.name == "test.eaf.tsv":
-            assert read_labels(path, tier="Person1 (Utterance)").iloc[0].tolist() == entry["first"]
+            assert (
+                read_label_file(path, tier="Person1 (Utterance)").segments.iloc[0].tolist() == entry["first"]
+            )
         else:
             assert spans.loc[(spans["start_s"] - start).abs() < 1e-3, "label"].tolist() == [label]
         assert spans["end_s"].max() == pytest.approx(entry["last_end"], abs=1e-3)
+
+
+def test_a_rule_that_was_applied_reaches_a_program_as_a_warning(saved):
+    with pytest.warns(UserWarning, match="overlap for 5.0 s"):
+        labels = read_labels(saved("start_s,end_s,label\n0,10,rest\n5,20,eating\n"))
+    assert labels.to_numpy().tolist() == [[0, 5, "rest"], [5, 20, "eating"]]

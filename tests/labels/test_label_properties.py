@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from har_core.activities import canonical_label
 from har_core.errors import InputError
-from har_core.readers.labels import LABEL_FORMATS, labels_bytes, read_labels, write_labels
+from har_core.readers.labels import LABEL_FORMATS, labels_bytes, read_label_file, read_labels, write_labels
 from har_core.segments import label_at, segment_table
 
 _AWKWARD = [
@@ -56,7 +56,7 @@ def test_each_moment_gets_the_label_that_started_last(path, spans):
     painted = np.full(50, None)
     for start, length, label in sorted(spans, key=lambda span: (span[0], -span[1])):
         painted[start : start + length] = label
-    assert list(label_at(read_labels(path), np.arange(50) + 0.5, None)) == list(painted)
+    assert list(label_at(read_label_file(path).segments, np.arange(50) + 0.5, None)) == list(painted)
 
 
 _SEGMENTS = segment_table([(0.5, 4, "rest"), (4, 9.25, "walking"), (12, 70, "Café")])
@@ -86,7 +86,7 @@ def test_a_damaged_file_gives_labels_or_a_named_error(path, original):
             data[at : at + rng.choice([0, 1, 1, 5, 40])] = rng.choice(_SPLINTERS)
         path.write_bytes(data)
         try:
-            spans = read_labels(path, start_time=rng.choice([None, datetime(2025, 4, 3, 9)]))
+            spans = read_label_file(path, start_time=rng.choice([None, datetime(2025, 4, 3, 9)])).segments
         except InputError as error:
             assert error.cause and error.remedy
             continue

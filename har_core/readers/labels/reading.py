@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 from typing import Any
+from warnings import warn
 
 import pandas as pd
 
@@ -44,8 +45,14 @@ class LabelFile:
 
 
 def read_labels(path: str | Path, **options: Any) -> pd.DataFrame:
-    """start_s, end_s and label, in order and without overlaps. The options are ``read_label_file``'s."""
-    return read_label_file(path, **options).segments
+    """start_s, end_s and label, in order and without overlaps. The options are ``read_label_file``'s.
+
+    Whatever was skipped or settled by rule is reported as a ``UserWarning``.
+    """
+    found = read_label_file(path, **options)
+    for warning in found.warnings:
+        warn(f"{Path(path).name}: {warning}", stacklevel=2)
+    return found.segments
 
 
 def read_label_file(
