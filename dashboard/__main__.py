@@ -24,6 +24,6 @@ def _no_address() -> None:
 
 if __name__ == "__main__":
     # Faced with a foreign origin, Streamlit would ask a public service for this machine's address.
-    net_util.get_external_ip = net_util.get_internal_ip = _no_address
+    net_util.get_external_ip = net_util.get_internal_ip = _no_address  # type: ignore[assignment]
     app = str(BUNDLE_DIR / "dashboard" / "app.py")
     cli.main(["run", app, *_configured_flags(), *sys.argv[1:]], prog_name="streamlit")
