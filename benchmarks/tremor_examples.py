@@ -83,7 +83,9 @@ def _cuts(recording: LabelledRecording, rng: np.random.Generator) -> Iterator[tu
 
 
 def _clip(block: Block, brushing: bool, donor: Block, rng: np.random.Generator) -> _Clip:
-    silence = replace(block, **{sensor: np.zeros((len(block), 3), np.float32) for sensor in block.sensors})
+    silence = Block(
+        0.0, block.rate_hz, **{sensor: np.zeros((len(block), 3), np.float32) for sensor in block.sensors}
+    )
     chance = rng.random()
     if chance < 0.05:
         block, brushing = _sensor_noise(silence, rng), False
@@ -103,7 +105,7 @@ def _clip(block: Block, brushing: bool, donor: Block, rng: np.random.Generator) 
 def _sensor_noise(silence: Block, rng: np.random.Generator) -> Block:
     shape = (len(silence), 3)
     noise = {sensor: rng.normal(0, log_uniform(rng, 1e-4, 0.3), shape) for sensor in silence.sensors}
-    return replace(silence, **noise)
+    return Block(0.0, silence.rate_hz, **noise)
 
 
 def _with_vibration(block: Block, rng: np.random.Generator) -> Block:

@@ -1,4 +1,4 @@
-"""The shipped detector on real patients: the PADS study beside ParaDigMa, and windows rated by clinicians."""
+"""The shipped detector on real patients: the PADS study beside ParaDigMa, and rated windows."""
 
 import subprocess
 from pathlib import Path

@@ -50,7 +50,7 @@ def build_reference(tasks: pd.DataFrame) -> dict[str, Any]:
     return {
         "format_version": 1,
         "description": "5th, 50th and 95th percentiles over people of 4–8 Hz RMS, in m/s² or °/s.",
-        "limits": "Mostly young adults and the dominant wrist, on scripted tasks. See docs/tremor.md.",
+        "limits": "Scripted tasks, and people not matched to patients for age. See docs/tremor.md.",
         "data": OPEN_STUDIES,
         "ranges": ranges,
     }

@@ -96,7 +96,8 @@ def _shaken(block: Block, rng: np.random.Generator, frequency_hz: float, size: f
 
 def _clips(recording: CheckedRecording) -> CheckedRecording:
     """The start of each span of a tested activity, an hour apart so that none lends another support."""
-    blocks, labels = [], []
+    blocks: list[Block] = []
+    labels = []
     wanted = recording.labels[recording.labels["label"].isin(TARGET_ACTIVITIES + HARD_ACTIVITIES)]
     for start_s, end_s, label in wanted[["start_s", "end_s", "label"]].itertuples(index=False):
         source = max(recording.blocks, key=lambda b: min(b.end_s, end_s) - max(b.start_s, start_s))

@@ -23,6 +23,7 @@ _RHYTHM_PRIOR_OPEN = -1.0
 _RHYTHM_PRIOR_OTHER = -2.0
 _PLAIN_RHYTHM_BRUSHING = -1.0
 _PLAIN_RHYTHM = 2.0
+_PLAIN_RHYTHM_LARGE = 0.5
 
 _LARGE_M_S2 = 1.0
 _LARGE_DEG_S = 20.0
@@ -67,7 +68,7 @@ def _plain_rhythm(steps: pd.DataFrame, brushing: NDArray[np.bool_]) -> NDArray[n
     return np.where(
         brushing,
         large | (either > _PLAIN_RHYTHM_BRUSHING),
-        np.where(large, either, rhythm) > _PLAIN_RHYTHM,
+        (rhythm > _PLAIN_RHYTHM) | (large & (either > _PLAIN_RHYTHM_LARGE)),
     )
 
 

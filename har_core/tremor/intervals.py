@@ -55,12 +55,18 @@ def percent_interval(flags: ArrayLike, duration_s: ArrayLike) -> tuple[float, fl
 
 
 def median_interval(values: ArrayLike, duration_s: ArrayLike) -> tuple[float, float, float]:
-    """The median and its low and high ends, which are the extremes where observations are few."""
+    """The median and its low and high ends, from order statistics where there are enough of them."""
     series = np.asarray(values, dtype=float)
     median = float(np.median(series))
     count = effective_count(series > median, duration_s)
     reach = min(0.5, _student(count) / 2 / np.sqrt(count))
     low, high = np.quantile(series, [0.5 - reach, 0.5 + reach])
+    if reach == 0.5 and len(series) > 1:
+        # Even the extremes of a short series often miss the truth. Sizes vary by factors, and stay positive.
+        sizes = series.min() > 0
+        spread = _student(count) * np.std(np.log(series) if sizes else series, ddof=1) / np.sqrt(count)
+        ends = median * np.exp([-spread, spread]) if sizes else median + np.array([-spread, spread])
+        low, high = min(low, ends[0]), max(high, ends[1])
     return median, float(low), float(high)
 
 
@@ -70,7 +76,13 @@ def rms_interval(values: ArrayLike, duration_s: ArrayLike) -> tuple[float, float
     power = float(np.average(series**2, weights=np.asarray(duration_s)))
     if power == 0:
         return 0.0, 0.0, 0.0
-    count = effective_count(series**2, duration_s)
+    # Squaring lets a few spikes hide the series' memory.
+    count = min(effective_count(series**2, duration_s), effective_count(series, duration_s))
     error = np.std(series**2) / power / np.sqrt(count)
-    factor = np.exp(_student(count) * error / 2)
-    return power**0.5, float(power**0.5 / factor), float(power**0.5 * factor)
+    reach = _student(count) * error / 2
+    # Power is skewed: a short series that missed the bursts looks both smaller and steadier than it is.
+    return (
+        power**0.5,
+        float(power**0.5 * np.exp(-reach)),
+        float(power**0.5 * np.exp(reach * (1 + 2 / count**0.5))),
+    )

@@ -132,3 +132,16 @@ def test_tremor_added_to_real_eating_is_found_and_sized(real_data):
         _, task = tables(add_tremor(block, rng, frequency_hz=6, modulation=0), activity="eating")
         assert task["tremor_percent"] > 85 and task["frequency_hz"] == pytest.approx(6, abs=0.15)
         assert task["displacement_mm"] == pytest.approx(2000 * np.sqrt(2) / (12 * np.pi) ** 2, rel=0.1)
+
+
+def test_a_persons_own_frequency_supports_a_doubtful_peak_but_only_nearby_and_at_that_frequency():
+    def flagged(own_hz, own_start_s):
+        blocks = [still(10), sine(own_hz, duration_s=100, start_s=own_start_s)]
+        measures = measure_tremor(blocks, TremorSettings())
+        doubtful = ["tremor_score", "rhythm_score", "frequency_hz", "voluntary_gyro_deg_s"]
+        measures.steps.loc[:4, doubtful] = np.float32([1, -9, 5, 30])
+        activities = segment_table([(0, 2000, "eating")])
+        return detect_tremor(measures, activities, TremorSettings())["tremor"].iloc[:5].tolist()
+
+    assert flagged(5, 60) == [1] * 5
+    assert flagged(9, 60) == flagged(5, 1000) == [0] * 5

@@ -99,19 +99,19 @@ def test_the_wilson_interval_is_scipys():
     )
 
 
-@pytest.mark.parametrize(("steps", "memory"), [(90, 0.8), (900, 0.0), (900, 0.95)])
+@pytest.mark.parametrize(("steps", "memory"), [(5, 0.8), (90, 0.8), (900, 0.0), (900, 0.95)])
 def test_intervals_cover_the_truth_in_series_with_memory(steps, memory):
     noise = np.random.default_rng(0).standard_normal((200, steps + 200))
     normal = lfilter([np.sqrt(1 - memory**2)], [1, -memory], noise)[:, 200:]
     seconds = np.full(steps, 2.0)
     for estimator, series, truth in (
         (percent_interval, normal > 0.5244, 30),
-        (median_interval, normal, 0),
+        (median_interval, np.exp(0.3 * normal), 1),
         (rms_interval, np.exp(0.3 * normal), np.exp(0.09)),
     ):
         _, low, high = np.transpose([estimator(values, seconds) for values in series])
         assert np.mean((low <= truth) & (truth <= high)) >= 0.9
-        assert steps < 900 or np.median(high - low) < max(truth * 1.1, 0.9)
+        assert steps < 900 or np.median(high - low) < truth * 1.1
 
 
 def test_a_regular_routine_does_not_hide_slow_swings():
