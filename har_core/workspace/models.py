@@ -1,4 +1,4 @@
-"""Stored activity models: the one in use, and those adapted to one patient."""
+"""Stored models: the one in use, those adapted to one patient, and research models shown beside it."""
 
 import hashlib
 import json
@@ -10,9 +10,21 @@ from pathlib import Path
 from typing import Any
 
 from har_core.activity.model import ActivityModel
+from har_core.activity.model_file import (
+    ACTIVITY,
+    Model,
+    default_model,
+    load_any_model,
+    predicts,
+    require_activities,
+    save_model,
+)
 from har_core.bundle import MODELS_DIR
+from har_core.errors import InputError
 from har_core.workspace.files import replacing
 from har_core.workspace.store import Store, new_id, now
+
+_BESIDE_DEFAULT = "models_beside_default"
 
 
 @dataclass(frozen=True)
@@ -30,6 +42,10 @@ class StoredModel:
     def name(self) -> str:
         return str(self.card.get("name", "Unnamed model"))
 
+    @property
+    def predicts(self) -> str:
+        return predicts(self.card)
+
 
 class Models:
     """Wherever a model may be None, that is the shipped model."""
@@ -38,13 +54,13 @@ class Models:
         self._store = store
 
     def all(self) -> list[StoredModel]:
-        """Those that anyone's recordings can be analysed with, oldest first."""
+        """All but the adapted ones, oldest first."""
         return self._where("patient_id IS NULL ORDER BY added_at")
 
     def get(self, model_id: str) -> StoredModel:
         return _model(self._store.one("model", "SELECT * FROM models WHERE id = ?", model_id))
 
-    def add(self, model: ActivityModel) -> StoredModel:
+    def add(self, model: Model) -> StoredModel:
         """Stores a model without putting it to use. The same model is stored only once."""
         model_id = new_id()
         with self._store.drafting(self._store.model_path(model_id, None)):
@@ -59,7 +75,22 @@ class Models:
 
     def use(self, model_id: str | None) -> None:
         """Recordings are analysed again when next opened. Corrections stay."""
-        self._store.set_setting("model", model_id and self.get(model_id).id)
+        if model_id:
+            stored = self.get(model_id)
+            require_activities(stored.card, stored.name)
+        self._store.set_setting("model", model_id)
+
+    def beside_default(self) -> list[StoredModel]:
+        """The tremor and rating models that Review shows. They change no result."""
+        shown = self._store.setting(_BESIDE_DEFAULT, [])
+        return [stored for stored in self.all() if stored.id in shown]
+
+    def show_beside_default(self, model_id: str, shown: bool = True) -> None:
+        with self._store.transaction():
+            if (stored := self.get(model_id)).predicts == ACTIVITY:
+                raise InputError("This is an activity model.", "Put it in use instead.", stored.name)
+            others = [one.id for one in self.beside_default() if one.id != model_id]
+            self._store.set_setting(_BESIDE_DEFAULT, others + [model_id] * shown)
 
     def adapted(self, patient_id: str) -> StoredModel | None:
         return next(iter(self._where("patient_id = ?", patient_id)), None)
@@ -83,14 +114,12 @@ class Models:
 
     def stage(
         self,
-        model: ActivityModel,
+        model: Model,
         model_id: str,
         patient_id: str | None = None,
         adaptation: dict[str, Any] | None = None,
     ) -> dict[str, Any]:
         """Writes the model's file, and returns the row that would name it."""
-        from har_core.activity.model_file import save_model
-
         with replacing(self._store.model_path(model_id, patient_id)) as draft:
             save_model(model, draft)
             sha256 = _sha256(draft)
@@ -107,9 +136,7 @@ class Models:
     def path(self, stored: StoredModel) -> Path:
         return self._store.model_path(stored.id, stored.patient_id)
 
-    def load(self, stored: StoredModel | None) -> ActivityModel:
-        from har_core.activity.model_file import default_model
-
+    def load(self, stored: StoredModel | None) -> Any:
         return default_model() if stored is None else _load(self.path(stored))
 
     def _forget(self, stored: StoredModel) -> None:
@@ -134,11 +161,9 @@ def _sha256(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-@lru_cache(maxsize=2)
-def _load(path: Path) -> ActivityModel:
-    from har_core.activity.model_file import load_model
-
-    return load_model(path)
+@lru_cache(maxsize=4)
+def _load(path: Path) -> Any:
+    return load_any_model(path)
 
 
 def _model(row: sqlite3.Row) -> StoredModel:
