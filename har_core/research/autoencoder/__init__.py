@@ -1,0 +1,1 @@
+"""The stacked denoising autoencoder of Ni et al. 2022, and its baselines."""
