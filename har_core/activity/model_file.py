@@ -26,13 +26,18 @@ DEFAULT_MODEL_PATH = MODELS_DIR / f"activity{SUFFIX}"
 MAX_UNPACKED_BYTES = 1 << 30
 MAX_JSON_BYTES = 32 << 20
 MAX_MEMBERS = 4096
+ACTIVITY = "activity"
 
 Arrays = dict[str, NDArray[Any]]
 
 # A file names its kind, never a module: only these classes can be built from one.
 _KINDS = {
-    "ensemble": ("har_core.activity.ensemble", "EnsembleModel"),
-    "thesis": ("har_core.activity.thesis.model", "ThesisModel"),
+    "ensemble": (ACTIVITY, "har_core.activity.ensemble", "EnsembleModel"),
+    "thesis": (ACTIVITY, "har_core.activity.thesis.model", "ThesisModel"),
+    "sequence": (ACTIVITY, "har_core.research.sequence.model", "SequenceModel"),
+    "autoencoder": (ACTIVITY, "har_core.research.autoencoder.model", "AutoencoderModel"),
+    "tremor-svm": ("tremor", "har_core.research.svm.model", "SvmModel"),
+    "rating": ("rating", "har_core.research.rating.model", "RatingModel"),
 }
 _MANIFEST = "model.json"
 _ARRAY_FOLDER = "arrays/"
@@ -41,8 +46,15 @@ _REMEDY = "Use a model file written by `tremorlens train`, or copy it again."
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, ValueError, LookupError, TypeError, RuntimeError)
 
 
+class Model(Protocol):
+    """Of activities, or of anything else."""
+
+    @property
+    def card(self) -> dict[str, Any]: ...
+
+
 @runtime_checkable
-class StorableModel(ActivityModel, Protocol):
+class StorableModel(Model, Protocol):
     kind: ClassVar[str]
 
     def to_parts(self) -> tuple[dict[str, Any], Arrays]:
@@ -55,7 +67,7 @@ class StorableModel(ActivityModel, Protocol):
         ...
 
 
-def save_model(model: ActivityModel, path: str | Path) -> None:
+def save_model(model: Model, path: str | Path) -> None:
     """Writes the whole file or leaves ``path`` as it was. The same model gives the same bytes."""
     if not isinstance(model, StorableModel) or model.kind not in _KINDS:
         raise TypeError(f"{type(model).__name__} is not a kind of model that can be stored")
@@ -83,10 +95,16 @@ def save_model(model: ActivityModel, path: str | Path) -> None:
 
 
 def load_model(path: str | Path) -> ActivityModel:
-    """The model in a file written by `tremorlens train`. Raises ``InvalidModel`` for any other file."""
+    """The activity model in a file written by `tremorlens train`. Raises ``InvalidModel`` for any other."""
+    require_activities(read_card(path), Path(path).name)
+    return load_any_model(path)
+
+
+def load_any_model(path: str | Path) -> Any:
+    """The same, whatever the model predicts."""
     path = Path(path)
     manifest, arrays = _read(path, with_arrays=True)
-    module, name = _KINDS[manifest["kind"]]
+    _, module, name = _KINDS[manifest["kind"]]
     model_class = getattr(import_module(module), name)
     try:
         return model_class.from_parts(manifest["card"], manifest["config"], arrays)
@@ -97,6 +115,20 @@ def load_model(path: str | Path) -> ActivityModel:
 def read_card(path: str | Path) -> dict[str, Any]:
     """A model's card, without the cost of loading its weights."""
     return _read(Path(path), with_arrays=False)[0]["card"]
+
+
+def predicts(card: dict[str, Any]) -> str:
+    """``activity``, ``tremor`` or ``rating``."""
+    return card.get("predicts", ACTIVITY)
+
+
+def require_activities(card: dict[str, Any], source: str) -> None:
+    if predicts(card) != ACTIVITY:
+        raise InvalidModel(
+            f"This is a research {predicts(card)} model: it does not recognise activities.",
+            "Choose an activity model. To see this one beside the default on Review, use the Models page.",
+            source,
+        )
 
 
 @cache
@@ -195,6 +227,7 @@ def _check_manifest(manifest: Any, source: str) -> None:
     if not (
         isinstance(manifest["config"], dict)
         and isinstance(card["name"], str)
+        and predicts(card) == _KINDS[manifest["kind"]][0]
         and isinstance(card["version"], str | int)
         and isinstance(card["labels"], list)
         and all(isinstance(label, str) for label in card["labels"])

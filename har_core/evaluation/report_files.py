@@ -1,6 +1,8 @@
 """An evaluation as tables, as files, and as a few printed lines."""
 
 import json
+import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +10,7 @@ import pandas as pd
 
 from har_core.activities import display_name
 from har_core.errors import InputError
+from har_core.evaluation.findings import is_findings
 from har_core.evaluation.scores import Scores
 from har_core.evaluation.summary import Evaluation
 from har_core.evaluation.validation import Report
@@ -15,11 +18,13 @@ from har_core.formula_guard import guard_formula
 
 SIMULATED_NOTE = "Simulated data: these scores say nothing about real people."
 _MAIN_FILE = "evaluation.json"
-_OPTIONAL_TABLES = ("episodes", "calibration", "windows", "best_windows")
 _TEST_COLUMNS = ["window_s", "macro_f1", "difference", "pairs", "t", "p", "holm_p", "shapiro_p", "cohens_d"]
 
 
 def report_tables(evaluation: Evaluation) -> dict[str, pd.DataFrame]:
+    if is_findings(evaluation):
+        # The name becomes a file's, and an added model's card can hold anything.
+        return {re.sub(r"\W", "_", one["name"]): pd.DataFrame(one["rows"]) for one in evaluation["tables"]}
     scores = Scores.from_dict(evaluation["scores"])
     amount = {"duration_s": "trials"} if evaluation["unit"] == "trial" else {}
     tables = {
@@ -55,10 +60,9 @@ def report_files(evaluation: Evaluation, people: list[dict[str, Any]] | None = N
 def write_report(report: Report, folder: Path) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        if (folder / _MAIN_FILE).exists():
-            # An earlier run's tables must not pass for this one's.
-            for name in _OPTIONAL_TABLES:
-                (folder / f"{name}.csv").unlink(missing_ok=True)
+        # An earlier run's tables must not pass for this one's.
+        for name in _earlier_tables(folder):
+            (folder / f"{name}.csv").unlink(missing_ok=True)
         for name, content in report_files(report.evaluation, report.people).items():
             (folder / name).write_bytes(content)
     except OSError as error:
@@ -67,7 +71,16 @@ def write_report(report: Report, folder: Path) -> None:
         ) from error
 
 
+def _earlier_tables(folder: Path) -> list[str]:
+    with suppress(FileNotFoundError, ValueError, LookupError, TypeError):
+        earlier = json.loads((folder / _MAIN_FILE).read_bytes())
+        return [*report_tables(earlier), *([] if is_findings(earlier) else ["people"])]
+    return []
+
+
 def report_text(evaluation: Evaluation) -> str:
+    if is_findings(evaluation):
+        return _findings_text(evaluation)
     scores, interval = evaluation["scores"], evaluation["macro_f1_interval"]
     spread = f" (95% interval {interval[0]:.2f} to {interval[1]:.2f})" if interval else ""
     lines = [
@@ -91,13 +104,22 @@ def report_text(evaluation: Evaluation) -> str:
         shown.append(tables["studies"])
     if "windows" in tables:
         shown.append(tables["windows"].drop(columns=["pairs", "t", "p"]))
-    blocks = [
-        table.apply(lambda column: column.map(_cell, length=column.name.endswith("_s"))).to_string(
-            index=False
-        )
-        for table in shown
+    return "\n\n".join(["\n".join(lines), *map(_table_text, shown), *evaluation["notes"]])
+
+
+def _findings_text(evaluation: Evaluation) -> str:
+    lines = [
+        f"{evaluation['title']}; people tested: {evaluation['people'] or 'not known'}",
+        *([SIMULATED_NOTE] if evaluation["simulated"] else []),
+        *(f"{name}: {figure(value)}" for name, value in evaluation["headline"].items()),
     ]
-    return "\n\n".join(["\n".join(lines), *blocks, *evaluation["notes"]])
+    tables = (f"{one['title']}\n{_table_text(pd.DataFrame(one['rows']))}" for one in evaluation["tables"])
+    return "\n\n".join(["\n".join(lines), *tables, *evaluation["notes"]])
+
+
+def _table_text(table: pd.DataFrame) -> str:
+    cells = table.apply(lambda column: column.map(_cell, length=column.name.endswith("_s")))
+    return cells.to_string(index=False)
 
 
 def figure(value: float | None, decimals: int = 3) -> str:

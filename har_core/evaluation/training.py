@@ -29,16 +29,22 @@ def train_model(
         tested = folds / (folds + 1.5)
         report = evaluate_method(method, recordings, design, part(progress, 0.0, tested))
     model = method.fit(recordings, part(progress, tested, 1.0))
+    record_training(model.card, name, recordings, report)
+    return model, report
+
+
+def record_training(
+    card: dict[str, Any], name: str, recordings: Sequence[StudyRecording], report: Report | None
+) -> None:
     simulated = any(recording.simulated for recording in recordings)
-    model.card.update(
+    card.update(
         name=name,
         data=describe_data(recordings),
         trained_on=people_record(recordings),
         simulated=simulated,
-        limits=[SIMULATED_LIMIT] * simulated + list(model.card.get("limits", [])),
+        limits=[SIMULATED_LIMIT] * simulated + list(card.get("limits", [])),
         evaluations=[report.evaluation] if report else [],
     )
-    return model, report
 
 
 def describe_data(recordings: Sequence[StudyRecording]) -> list[dict[str, Any]]:

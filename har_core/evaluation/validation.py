@@ -74,14 +74,26 @@ def evaluate_model(
     model: ActivityModel, recordings: Sequence[StudyRecording], design: Design, progress: Progress = silent
 ) -> Report:
     """Tests a stored model as it is, leaving out everyone that it was trained on."""
-    known = recognise(model.card.get("trained_on", []), recordings)
+    unseen, notes = leave_out_seen(model.card, recordings)
+    title = "Unseen people" if model.card.get("trained_on") else "People who may have been seen"
+    per_trial = design.per_trial(model.card.get("mode"))
+    outcomes = _test(model, unseen, "Stored model", progress, per_trial, design.trial_s)
+    evaluation = summarize(outcomes, title=title, split="stored", notes=design.notes() + notes)
+    return Report(evaluation, per_person(outcomes))
+
+
+def leave_out_seen(
+    card: dict[str, Any], recordings: Sequence[StudyRecording]
+) -> tuple[list[StudyRecording], list[str]]:
+    """The recordings of people that a model was not trained on, and what a report must say of the rest."""
+    known = recognise(card.get("trained_on", []), recordings)
     unseen = [recording for recording in recordings if person(recording) not in known.seen]
     if not unseen:
         raise InputError(
             "The model was trained on every one of these people, so their scores would flatter it.",
             "Test it on other people, or evaluate its method, which trains anew without each test person.",
         )
-    notes = design.notes()
+    notes = []
     if known.seen:
         notes.append(f"People left out because the model was trained on them: {len(known.seen)}.")
     if known.namesakes:
@@ -89,13 +101,9 @@ def evaluate_model(
             f"Tested people whose subject id is also in a training study: {len(known.namesakes)}. "
             "If they are the same people, these scores are too high."
         )
-    title = "Unseen people"
-    if not model.card.get("trained_on"):
-        title = "People who may have been seen"
+    if not card.get("trained_on"):
         notes.append("The model does not record who it was trained on, so these scores may be too high.")
-    per_trial = design.per_trial(model.card.get("mode"))
-    outcomes = _test(model, unseen, "Stored model", progress, per_trial, design.trial_s)
-    return Report(summarize(outcomes, title=title, split="stored", notes=notes), per_person(outcomes))
+    return unseen, notes
 
 
 def _test(

@@ -1,0 +1,1 @@
+"""The four-parameter tremor SVM of Büker, Hellmers and Hein."""
