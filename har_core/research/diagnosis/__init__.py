@@ -1,0 +1,1 @@
+"""The Parkinson's-against-control CNN of Gil-Martín et al.: a study tool that stores no model."""
