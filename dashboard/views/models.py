@@ -4,17 +4,18 @@ import re
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from dashboard.session import workspace
 from dashboard.views import models_forms as forms
-from dashboard.views.models_card import show_card
+from dashboard.views.models_card import show_card, show_curves
 from dashboard.views.models_evaluation import evaluation_title, report_zip, show_evaluation
 from dashboard.views.models_jobs import Job, Jobs, Request
 from dashboard.widgets import plain, show_error
-from har_core.activity.methods import METHODS, method_title
-from har_core.activity.model_file import DEFAULT_MODEL_PATH, SUFFIX, read_card
+from har_core.activity.model_file import ACTIVITY, DEFAULT_MODEL_PATH, SUFFIX, read_card
 from har_core.errors import TremorLensError
 from har_core.report.words import duration_text
+from har_core.research.registry import METHODS
 from har_core.workspace import StoredModel
 from har_core.workspace.models import model_sha256
 
@@ -34,9 +35,15 @@ def render() -> None:
     with st.container():
         if job:
             (_show_progress if busy else _show_ending)(job)
-    with st.container(horizontal=True, vertical_alignment="center"):
-        stored = _choose_model()
-        card = stored.card if stored else read_card(DEFAULT_MODEL_PATH)
+    controls = st.container(horizontal=True, vertical_alignment="center")
+    with controls:
+        shown = _choose_model(jobs)
+    if shown in METHODS:
+        _describe_study(jobs, shown, controls)
+        return
+    stored = None if shown == _SHIPPED else workspace().models.get(shown)
+    card = stored.card if stored else read_card(DEFAULT_MODEL_PATH)
+    with controls:
         _actions(jobs, stored, card, busy=busy)
     try:
         _describe(stored, card, jobs.evaluations(model_sha256(stored)))
@@ -49,8 +56,13 @@ def render() -> None:
         )
 
 
+def _verb(request: Request) -> str:
+    trains = request.method in METHODS and METHODS[request.method].target.keeps_model
+    return "Training" if trains else "Testing"
+
+
 def _doing(request: Request) -> str:
-    return f"{'Training' if request.method else 'Testing'} **{plain(request.name)}**"
+    return f"{_verb(request)} **{plain(request.name)}**"
 
 
 @st.fragment(run_every=1)
@@ -73,13 +85,13 @@ def _show_ending(job: Job) -> None:
     status, doing = job.status, _doing(job.request)
     with st.container(horizontal=True, vertical_alignment="center"):
         if status.state == "failed":
-            doing = "Training" if job.request.method else "Testing"
+            doing = _verb(job.request)
             show_error(TremorLensError(f"{doing} failed. {status.message}", status.remedy, status.source))
         elif status.state == "cancelled":
             st.info(f"{doing} was cancelled. Nothing has changed.", icon=":material/cancel:")
         else:
             st.success(f"{doing} has finished.", icon=":material/check_circle:")
-            if (status.model_id or _SHIPPED) != _shown_id():
+            if (status.model_id or _SHIPPED) != _shown_id(Jobs(workspace().folder)):
                 st.button("Show it", on_click=_show, args=(status.model_id or _SHIPPED,))
         st.button("Dismiss", on_click=job.dismiss)
 
@@ -88,30 +100,38 @@ def _show(model_id: str) -> None:
     st.session_state[forms.SHOWN] = model_id
 
 
-def _shown_id() -> str:
+def _titles(jobs: Jobs) -> dict[str, str]:
+    """By id: the models, then the study tools that have results."""
+    titles = {_SHIPPED: "Shipped model"}
+    for stored in workspace().models.all():
+        titles[stored.id] = stored.name if stored.predicts == ACTIVITY else f"Research: {stored.name}"
+    for name, entry in METHODS.items():
+        if not entry.target.keeps_model and jobs.evaluations(name):
+            titles[name] = f"Study: {entry.title()}"
+    return titles
+
+
+def _shown_id(jobs: Jobs) -> str:
     """The last choice, which the address carries through a refresh; or else the model in use."""
-    models = workspace().models
-    known = {_SHIPPED, *(stored.id for stored in models.all())}
-    in_use = models.in_use()
+    known, in_use = _titles(jobs), workspace().models.in_use()
     wanted = (st.session_state.get(forms.SHOWN), st.query_params.get("model"))
     return next((key for key in wanted if key in known), in_use.id if in_use else _SHIPPED)
 
 
-def _choose_model() -> StoredModel | None:
-    models = {stored.id: stored for stored in workspace().models.all()}
-    titles = _unique(["Shipped model", *(stored.name for stored in models.values())])
-    ids = dict(zip(titles, [_SHIPPED, *models], strict=True))
-    shown = st.query_params["model"] = _shown_id()
+def _choose_model(jobs: Jobs) -> str:
+    titles = _titles(jobs)
+    ids = dict(zip(_unique(list(titles.values())), titles, strict=True))
+    shown = st.query_params["model"] = _shown_id(jobs)
     st.session_state["pick_model"] = next(title for title, key in ids.items() if key == shown)
     st.selectbox(
         "Model",
-        titles,
+        list(ids),
         key="pick_model",
         on_change=lambda: _show(ids.get(st.session_state["pick_model"], shown)),
         width=360,
         label_visibility="collapsed",
     )
-    return models.get(shown)
+    return shown
 
 
 def _unique(titles: list[str]) -> list[str]:
@@ -126,7 +146,9 @@ def _unique(titles: list[str]) -> list[str]:
 def _actions(jobs: Jobs, stored: StoredModel | None, card: dict[str, Any], *, busy: bool) -> None:
     models = workspace().models
     in_use = getattr(models.in_use(), "id", None) == getattr(stored, "id", None)
-    if in_use:
+    if stored and stored.predicts != ACTIVITY:
+        _offer_beside_default(stored)
+    elif in_use:
         st.badge("In use", icon=":material/check:", color="green")
     elif st.button(
         "Use this model",
@@ -148,12 +170,32 @@ def _actions(jobs: Jobs, stored: StoredModel | None, card: dict[str, Any], *, bu
         forms.delete_dialog(jobs, stored, in_use=in_use)
 
 
+def _offer_beside_default(stored: StoredModel) -> None:
+    models, key = workspace().models, f"beside_{stored.id}"
+    st.session_state[key] = stored.id in {one.id for one in models.beside_default()}
+    st.toggle(
+        "Show on Review",
+        key=key,
+        on_change=lambda: models.show_beside_default(stored.id, st.session_state[key]),
+        help="Beside the default, and named as a research model. It changes no figure and no report.",
+    )
+
+
+def _describe_study(jobs: Jobs, method: str, controls: DeltaGenerator) -> None:
+    controls.space("stretch")
+    with controls.popover("Delete", icon=":material/delete:"):
+        st.button("Delete these results", type="primary", on_click=jobs.forget_evaluations, args=(method,))
+    st.caption("A study of groups. No model was kept, and it gives nobody a diagnosis.")
+    with st.container(border=True):
+        _choose_evaluation(jobs.evaluations(method), method)
+
+
 def _describe(stored: StoredModel | None, card: dict[str, Any], later: list[dict[str, Any]]) -> None:
     if card.get("simulated"):
         st.warning("Trained on simulated data. Do not use it on real recordings.", icon=":material/science:")
     when = f"Added {stored.added_at.day} {stored.added_at:%b %Y}" if stored else f"Version {card['version']}"
     method = card.get("method", "")
-    about = (method_title(method) if method in METHODS else method, card.get("summary", ""), when)
+    about = (METHODS[method].title() if method in METHODS else method, card.get("summary", ""), when)
     st.caption(plain(" ".join(f"{part.rstrip('.')}." for part in about if part)))
     evaluations = [*later, *card.get("evaluations", [])]
     with st.container(border=True):
@@ -161,6 +203,7 @@ def _describe(stored: StoredModel | None, card: dict[str, Any], later: list[dict
             _choose_evaluation(evaluations, model_sha256(stored))
         else:
             st.markdown("This model has not been tested. Choose **Test on a study**, with other people.")
+    show_curves(card)
     show_card(card)
 
 

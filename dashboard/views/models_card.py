@@ -4,17 +4,21 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard.widgets import plain
+from dashboard.views.models_charts import curve_figure
+from dashboard.widgets import plain, show_chart
 from har_core.activities import UNKNOWN, activity_order, display_name
+from har_core.activity.model_file import ACTIVITY, predicts
 from har_core.report.words import duration_text
 
 
 def show_card(card: dict[str, Any]) -> None:
     left, right = st.columns(2, gap="large")
     with left:
-        st.subheader("Activities it recognises")
-        labels = sorted(set(card["labels"]) - {UNKNOWN}, key=activity_order)
-        st.markdown(plain(", ".join(map(display_name, labels))))
+        if labels := sorted(set(card["labels"]) - {UNKNOWN}, key=activity_order):
+            st.subheader(
+                "Activities it recognises" if predicts(card) == ACTIVITY else "Activities it has seen"
+            )
+            st.markdown(plain(", ".join(map(display_name, labels))))
         if card.get("data"):
             st.subheader("Trained on")
         for study in card.get("data", []):
@@ -25,8 +29,27 @@ def show_card(card: dict[str, Any]) -> None:
             st.markdown("\n".join(f"- {plain(limit)}" for limit in card["limits"]))
 
 
+def show_curves(card: dict[str, Any]) -> None:
+    curves = card.get("curves")
+    if not curves:
+        return
+    with st.container(border=True):
+        st.subheader("Training curves")
+        st.caption(
+            "Validation is on people held back from training. If its loss rises, the network overfits."
+        )
+        # The last stage is the one that makes the predictions.
+        stages = list(enumerate(curves))[::-1]
+        for tab, (at, curve) in zip(st.tabs([plain(one["stage"]) for _, one in stages]), stages, strict=True):
+            for column, measure in zip(tab.columns(2, gap="large"), ("loss", "accuracy"), strict=True):
+                if curve.get(measure):
+                    with column:
+                        show_chart(curve_figure(curve, measure), key=f"curve_{at}_{measure}")
+
+
 def _study_line(study: dict[str, Any]) -> str:
-    people = f"{study['people']:d} {'simulated ' * bool(study.get('simulated'))}"
-    size = f"{people}{'person' if study['people'] == 1 else 'people'}, {duration_text(3600 * study['hours'])}"
+    count = study["people"]
+    people = "people not known" if count is None else f"{count:d} {'person' if count == 1 else 'people'}"
+    size = f"{people}, {duration_text(3600 * study['hours'])}{', simulated' * bool(study.get('simulated'))}"
     source = ". ".join(filter(None, (study.get("credit", "").rstrip("."), study.get("licence"))))
     return f"**{plain(study['study'])}**: {size}" + (f"  \n:small[:gray[{plain(source)}]]" if source else "")

@@ -95,5 +95,21 @@ def best_length_figure(windows: dict[str, Any]) -> go.Figure:
     return figure.update_layout(height=50 + _ROW_PX * len(best), margin=_MARGIN)
 
 
+def curve_figure(curve: dict[str, Any], measure: str) -> go.Figure:
+    figure = go.Figure()
+    for name, key, colour in (
+        ("Training", measure, palette.ACCENT),
+        ("Validation", f"validation_{measure}", palette.INK),
+    ):
+        if curve.get(key):
+            line = {"color": colour, "width": 2, "dash": "solid" if key == measure else "dot"}
+            figure.add_scatter(x=curve["epoch"], y=curve[key], name=name, line=line)
+    shape = ".0%" if measure == "accuracy" else ".3~g"
+    figure.update_traces(hovertemplate=f"Epoch %{{x}}: %{{y:{shape}}}")
+    figure.update_xaxes(title=_title("Epoch"), fixedrange=True, dtick=1 if len(curve["epoch"]) < 8 else None)
+    figure.update_yaxes(title=_title(measure.capitalize()), tickformat=shape, fixedrange=True)
+    return figure.update_layout(height=280, margin=_MARGIN, legend=_LEGEND, showlegend=True)
+
+
 def _title(text: str) -> dict[str, Any]:
     return {"text": text, "standoff": 12, "font": {"size": 13}}

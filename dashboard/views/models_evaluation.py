@@ -9,7 +9,9 @@ import streamlit as st
 
 from dashboard.charts.scores import confusion_figure, per_activity_figure
 from dashboard.views import models_charts as charts
+from dashboard.views.models_findings import show_findings
 from dashboard.widgets import plain, show_chart
+from har_core.evaluation.findings import is_findings
 from har_core.evaluation.report_files import SIMULATED_NOTE, report_files
 from har_core.evaluation.scores import Scores
 from har_core.evaluation.summary import Evaluation
@@ -47,6 +49,9 @@ def evaluation_title(evaluation: Evaluation) -> str:
 def show_evaluation(evaluation: Evaluation) -> None:
     if evaluation["simulated"]:
         st.warning(SIMULATED_NOTE, icon=":material/science:")
+    if is_findings(evaluation):
+        show_findings(evaluation)
+        return
     _headline(evaluation)
     for note in evaluation["notes"]:
         st.caption(plain(note))

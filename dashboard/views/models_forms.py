@@ -8,52 +8,83 @@ from dashboard.session import workspace
 from dashboard.uploads import discard, saved_paths
 from dashboard.views.models_jobs import Jobs, Request
 from dashboard.widgets import errors_shown, plain
-from har_core.activity.methods import METHODS, method_title
-from har_core.activity.model_file import load_model
+from har_core.activities import ACTIVITY_NAMES, UNKNOWN
+from har_core.activity.model_file import ACTIVITY, load_any_model
 from har_core.bundle import SAMPLES_DIR
 from har_core.errors import InputError
-from har_core.evaluation.splits import THESIS_FOLDS
 from har_core.readers.study import read_study
+from har_core.research.rating.sources import holds_windows
+from har_core.research.registry import METHODS
+from har_core.research.targets import TARGETS, Target
 from har_core.workspace import StoredModel
 
 SHOWN = "shown_model"
 """The session's key for the id of the model on show."""
 
 _FOLDERS, _WORKSPACE, _SAMPLES = "Study folders", "Labels in this workspace", "Sample patients (simulated)"
+_RATINGS = "Ratings in this workspace"
 _SPLITS = {"On unseen people": "person", "Leaving each study out": "study", "Do not test": None}
+_ABOUT = {
+    "tremor": "A research model, shown beside the default on Review. It learns from a study's column "
+    "“tremor”, or else from patients against controls; if nobody has tremor, from simulated tremor.",
+    "rating": "A research model, shown beside the default on Review. It learns from the ratings entered on "
+    "the Patient page, from a study's column “rating”, or from files of rated windows.",
+    "diagnosis": "Tests how well a network tells a study's Parkinson's group from its controls. No model is "
+    "kept, and nobody is given a diagnosis.",
+}
 
 
 @st.dialog("Train a model", width="medium")
 def train_dialog(jobs: Jobs) -> None:
-    source, typed, own_labels = _study_fields()
+    titles = {one.title: one for one in TARGETS.values()}
+    target = titles[
+        st.segmented_control("To predict", list(titles), default=next(iter(titles)), required=True)
+    ]
+    if target.name in _ABOUT:
+        st.caption(_ABOUT[target.name])
+    source, typed, own_labels, activities = _study_fields(target)
     left, right = st.columns(2)
     method = left.selectbox(
         "Method",
-        list(METHODS),
-        format_func=method_title,
-        help="The window ensemble is the shipped model's method. The others are as published: continuous "
-        "ones label whole recordings, and the rest label trials of one task.",
+        [name for name, entry in METHODS.items() if entry.target is target],
+        format_func=lambda name: METHODS[name].title(),
+        help="The window ensemble is the shipped model's method. The others are as published: segmented "
+        "ones and the earlier paper's label trials of one task, and not whole recordings.",
     )
-    name = right.text_input("Name", placeholder=method_title(method), max_chars=80)
-    left, right = st.columns(2)
-    test = left.selectbox(
-        "Test it first",
-        list(_SPLITS),
-        help="Trains once per fold without that fold's people and tests on them; then trains on everyone.",
+    entry, name, split = METHODS[method], "", "person"
+    if target.keeps_model:
+        name = right.text_input("Name", placeholder=entry.title(), max_chars=80)
+        left, right = st.columns(2)
+        # The samples have one control, and leaving them out leaves nobody without tremor.
+        untestable = source == _SAMPLES and target.name == "tremor"
+        test = left.selectbox(
+            "Test it first",
+            list(_SPLITS),
+            len(_SPLITS) - 1 if untestable else 0,
+            help="Trains once per fold without its people and tests on them; then trains on everyone.",
+        )
+        split = _SPLITS[test]  # type: ignore[assignment]
+    folds = right.number_input(
+        "Folds", 2, 50, None, placeholder=target.usual_folds, disabled=split != "person"
     )
-    folds = right.number_input("Folds", 2, 50, THESIS_FOLDS, disabled=_SPLITS[test] != "person")
-    quick = hasattr(METHODS[method], "quick") and st.checkbox(
-        "Quick setting", True, help="No grid search, and fewer windows. A full grid search can take hours."
+    quick = entry.has_quick and st.checkbox(
+        "Quick setting", True, help="No grid search, and less training. The full setting can take hours."
     )
-    if st.button("Start training", type="primary"):
+    settings = None
+    with errors_shown():
+        settings = entry.settings()
+    if st.button(
+        "Start training" if target.keeps_model else "Start the study", type="primary", disabled=not settings
+    ):
         with errors_shown():
             request = Request(
-                name=name.strip() or method_title(method, quick=quick),
-                folders=_folders(source, typed),
+                name=name.strip() or entry.title(quick=quick),
+                folders=_folders(source, typed, target),
                 own_labels=own_labels,
+                activities=activities,
                 method=method,
                 quick=quick,
-                split=_SPLITS[test],  # type: ignore[arg-type]
+                split=split,  # type: ignore[arg-type]
                 folds=folds,
             )
             jobs.start(request)
@@ -63,13 +94,18 @@ def train_dialog(jobs: Jobs) -> None:
 @st.dialog("Test on a study", width="medium")
 def test_dialog(jobs: Jobs, stored: StoredModel | None, name: str) -> None:
     st.markdown(f"Tests **{plain(name)}** as it is. Anyone it was trained on is left out.")
-    source, typed, own_labels = _study_fields()
+    target = TARGETS[stored.predicts if stored else ACTIVITY]
+    source, typed, own_labels, activities = _study_fields(target)
     if st.button("Start testing", type="primary"):
         with errors_shown():
-            model_id = stored.id if stored else None
-            jobs.start(
-                Request(name=name, folders=_folders(source, typed), own_labels=own_labels, model_id=model_id)
+            request = Request(
+                name=name,
+                folders=_folders(source, typed, target),
+                own_labels=own_labels,
+                activities=activities,
+                model_id=stored.id if stored else None,
             )
+            jobs.start(request)
             st.rerun()
 
 
@@ -80,7 +116,7 @@ def add_dialog() -> None:
         return
     with errors_shown():
         try:
-            model = load_model(saved_paths([upload], "model")[0])
+            model = load_any_model(saved_paths([upload], "model")[0])
         finally:
             discard("model")
         st.session_state[SHOWN] = workspace().models.add(model).id
@@ -101,22 +137,33 @@ def delete_dialog(jobs: Jobs, stored: StoredModel, *, in_use: bool) -> None:
             st.rerun()
 
 
-def _study_fields() -> tuple[str, str, bool]:
-    source = st.radio("Recordings", (_FOLDERS, _WORKSPACE, _SAMPLES), horizontal=True)
+def _study_fields(target: Target) -> tuple[str, str, bool, tuple[str, ...]]:
+    sources = (_FOLDERS, _RATINGS) if target.reads_ratings else (_FOLDERS, _WORKSPACE, _SAMPLES)
+    source = st.radio("Recordings", sources, horizontal=True)
+    typed, own_labels, activities = "", False, []
     if source == _WORKSPACE:
         st.caption("Imported labels and corrections of your patients. Accepted predictions do not count.")
-    if source != _FOLDERS:
-        return source, "", False
-    typed = st.text_area(
-        "Folders on this computer, one a line",
-        height=68,
-        help="A study folder holds recordings.csv, which lists each recording, its labels and its subject.",
-    )
-    own_labels = st.checkbox("Keep the study's own labels", help="Ignores the study's label_map.csv.")
-    return source, typed, own_labels
+    if source == _FOLDERS:
+        typed = st.text_area(
+            "Folders on this computer, one a line",
+            height=68,
+            help="A study folder holds recordings.csv: each recording, its labels and its subject.",
+        )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if "activity" in target.options:
+            activities = st.multiselect(
+                "Activities",
+                [name for label, name in ACTIVITY_NAMES.items() if label != UNKNOWN],
+                placeholder="All activities",
+                accept_new_options=True,
+                label_visibility="collapsed",
+            )
+        if source == _FOLDERS and "own_labels" in target.options:
+            own_labels = st.checkbox("Keep the study's own labels", help="Ignores the study's label_map.csv.")
+    return source, typed, own_labels, tuple(activities)
 
 
-def _folders(source: str, typed: str) -> list[str]:
+def _folders(source: str, typed: str, target: Target) -> list[str]:
     if source != _FOLDERS:
         return [str(SAMPLES_DIR)] if source == _SAMPLES else []
     # "Copy as path" on Windows adds quotes.
@@ -126,7 +173,8 @@ def _folders(source: str, typed: str) -> list[str]:
     try:
         folders = [Path(line).expanduser().resolve() for line in lines]
         for folder in folders:
-            read_study(folder)
+            if not (target.reads_ratings and holds_windows(folder)):
+                read_study(folder)
     except InputError:
         raise
     except (OSError, RuntimeError, ValueError) as error:

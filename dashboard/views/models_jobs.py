@@ -33,7 +33,9 @@ class Request:
     method: str | None = None
     quick: bool = False
     split: Literal["person", "study"] | None = None
-    folds: int = 7
+    folds: int | None = None
+    """None leaves it to the method."""
+    activities: tuple[str, ...] = ()
     model_id: str | None = None
 
 
@@ -60,7 +62,8 @@ class Job:
 
     @property
     def request(self) -> Request:
-        return Request(**_read(self.folder / "request.json"))
+        asked = _read(self.folder / "request.json")
+        return Request(**asked | {"activities": tuple(asked.get("activities", ()))})
 
     @property
     def elapsed_s(self) -> float:
@@ -96,7 +99,10 @@ class Job:
 
 
 class Jobs:
-    """One job at a time, and the evaluations that jobs have made of stored models."""
+    """One job at a time, and the evaluations that jobs have made.
+
+    These are kept under a model's SHA-256, or under the name of a method that keeps no model.
+    """
 
     def __init__(self, workspace_folder: Path) -> None:
         self.folder = workspace_folder / "training"
@@ -141,7 +147,7 @@ class Jobs:
             remove(path)
 
     def _evaluation_files(self, model_sha256: str) -> list[Path]:
-        return list(self.folder.glob(f"{model_sha256[:24]}-*.json"))
+        return list(self.folder.glob(f"{model_sha256[:24]}-[0-9]*.json"))
 
 
 def _watch(worker: subprocess.Popen[bytes], job: Job) -> None:

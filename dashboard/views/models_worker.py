@@ -8,15 +8,18 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from dashboard.views.models_jobs import INTERRUPTED, Job, Jobs, Status
 from har_core.errors import TremorLensError
 from har_core.formula_guard import guard_formula
 from har_core.progress import Progress, part
 
-WORKSPACE_STUDY = "This workspace"
+if TYPE_CHECKING:
+    from har_core.research.targets import Plan, Target
+    from har_core.workspace import Workspace
+
 _HEARTBEAT_S = 1.0
 
 
@@ -67,39 +70,66 @@ def run(job: Job) -> None:
 
 def _work(job: Job, progress: Progress) -> Callable[[], str | None]:
     """Returns the step that stores the result, which in turn returns the id of the model concerned."""
-    from har_core.activity.methods import find_method
-    from har_core.activity.training_data import load_studies
-    from har_core.evaluation.training import train_model
-    from har_core.evaluation.validation import Design, evaluate_model
+    from har_core.activity.model_file import predicts
+    from har_core.research.registry import find_method
+    from har_core.research.targets import TARGETS, Plan
     from har_core.workspace import Workspace
-    from har_core.workspace.label_export import export_study
     from har_core.workspace.models import model_sha256
 
     request, workspace = job.request, Workspace(job.folder.parents[1])
     reading, rest = part(progress, 0.0, 0.05), part(progress, 0.05, 1.0)
-    if request.folders:
-        recordings = load_studies(request.folders, not request.own_labels, reading)
-    else:
-        export_study(workspace, job.scratch / WORKSPACE_STUDY)
-        recordings = load_studies([job.scratch / WORKSPACE_STUDY], progress=reading)
-        shutil.rmtree(job.scratch)
-        # A model outlives its patients, so it knows them by random ids and not by their pseudonyms.
-        ids = {patient.pseudonym: patient.id for patient in workspace.patients.all() if not patient.demo}
-        ids |= {guard_formula(pseudonym): key for pseudonym, key in ids.items()}
-        recordings = [replace(one, subject=ids.get(one.subject, one.subject)) for one in recordings]
+    plan = Plan(
+        own_labels=request.own_labels,
+        activity=request.activities,
+        split=request.split or "person",
+        folds=request.folds,
+    )
+    shown: str | None
     if request.method:
-        method = find_method(request.method, quick=request.quick)
-        design = Design(split=request.split, folds=request.folds) if request.split else None
-        model, _ = train_model(method, recordings, name=request.name, design=design, progress=rest)
-        return lambda: workspace.models.add(model).id
-    stored = workspace.models.get(request.model_id) if request.model_id else None
-    report = evaluate_model(workspace.models.load(stored), recordings, Design(), rest)
+        method = find_method(request.method)
+        settings = method.settings(quick=request.quick)
+        data = _read(job, workspace, method.target, plan, reading)
+        if method.target.keeps_model:
+            model, _ = method.target.train(
+                settings, data, request.name, plan if request.split else None, rest
+            )
+            return lambda: workspace.models.add(model).id
+        evaluation = method.target.evaluate(settings, data, plan, rest).evaluation
+        key, shown = request.method, request.method
+    else:
+        stored = workspace.models.get(request.model_id) if request.model_id else None
+        model = workspace.models.load(stored)
+        target = TARGETS[predicts(model.card)]
+        evaluation = target.test(model, _read(job, workspace, target, plan, reading), plan, rest).evaluation
+        key, shown = model_sha256(stored), request.model_id
 
     def store() -> str | None:
-        Jobs(workspace.folder).add_evaluation(model_sha256(stored), report.evaluation)
-        return request.model_id
+        Jobs(workspace.folder).add_evaluation(key, evaluation)
+        return shown
 
     return store
+
+
+def _read(job: Job, workspace: "Workspace", target: "Target", plan: "Plan", progress: Progress) -> Any:
+    import pandas as pd
+
+    from har_core.readers.study import INDEX
+    from har_core.workspace.label_export import export_study
+    from har_core.workspace.rated_examples import WORKSPACE_STUDY, read_data
+
+    if job.request.folders or target.reads_ratings:
+        return read_data(target, [*map(Path, job.request.folders)] or [workspace.folder], plan, progress)
+    study = job.scratch / WORKSPACE_STUDY
+    export_study(workspace, study)
+    # A model outlives its patients, so it knows them by random ids and not by their pseudonyms.
+    ids = {guard_formula(one.pseudonym): one.id for one in workspace.patients.all() if not one.demo}
+    index = pd.read_csv(study / INDEX, dtype=str, keep_default_na=False)
+    index.assign(subject=index["subject"].map(ids)).to_csv(study / INDEX, index=False)
+    data = target.read([study], plan, progress)
+    # A study tool reads as it works, and its copies go when it ends.
+    if target.keeps_model:
+        shutil.rmtree(job.scratch)
+    return data
 
 
 if __name__ == "__main__":

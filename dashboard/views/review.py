@@ -8,7 +8,7 @@ import streamlit as st
 
 from dashboard.charts.scores import confusion_figure, per_activity_figure
 from dashboard.session import choose_recording, workspace
-from dashboard.views import review_activities, review_timeline
+from dashboard.views import review_activities, review_research, review_timeline
 from dashboard.widgets import errors_shown, plain, progress_bar, show_chart, simulated_badge
 from har_core.activities import display_name
 from har_core.analysis import Analysis
@@ -52,6 +52,7 @@ def render() -> None:
     _answer(stored, analysis)
     sensor = review_activities.render(stored, analysis)
     review_timeline.render(stored, analysis, sensor)
+    review_research.render(stored, analysis)
     _scores(analysis)
     _details(stored, analysis)
 

@@ -1,4 +1,4 @@
-"""Every method that `train`, `evaluate` and the Models page offer."""
+"""The window ensemble and the thesis's presets. `research/registry.py` lists them with the rest."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -6,10 +6,10 @@ from types import MappingProxyType
 
 from har_core.activity.ensemble import EnsembleSettings
 from har_core.activity.model import Method
-from har_core.activity.thesis.settings import CONTINUOUS, EARLIER_PAPER, SEGMENTED, ThesisSettings
-from har_core.errors import InputError
+from har_core.activity.thesis.settings import CONTINUOUS, EARLIER_PAPER, SEGMENTED
 
 DEFAULT_METHOD = "ensemble"
+DEFAULT_TITLE = "TremorLens window ensemble"
 
 METHODS: Mapping[str, Method] = MappingProxyType(
     {
@@ -24,17 +24,3 @@ METHODS: Mapping[str, Method] = MappingProxyType(
         "paper-forest": replace(EARLIER_PAPER, classifier="forest"),
     }
 )
-
-
-def find_method(name: str, *, quick: bool = False) -> Method:
-    """``quick`` takes the method's cheaper setting, where it has one."""
-    if name not in METHODS:
-        raise InputError(f"There is no method '{name}'.", f"Choose one of {', '.join(METHODS)}.")
-    method = METHODS[name]
-    return method.quick() if quick and hasattr(method, "quick") else method
-
-
-def method_title(name: str, *, quick: bool = False) -> str:
-    method = METHODS[name]
-    title = method.name if isinstance(method, ThesisSettings) else "TremorLens window ensemble"
-    return f"{title}, quick setting" if quick and hasattr(method, "quick") else title

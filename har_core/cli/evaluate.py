@@ -1,12 +1,13 @@
 """`tremorlens evaluate`"""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
 from har_core.cli.console import progress_bar
-from har_core.cli.study_options import METHOD_HELP, OwnLabels, Quick, Studies, check_writable
+from har_core.cli.study_options import METHOD_HELP, Activity, OwnLabels, Quick, Studies, check_writable
 from har_core.errors import InputError
 from har_core.progress import part
 
@@ -24,7 +25,12 @@ def command(
     split: Annotated[
         Literal["person", "study"] | None, typer.Option(help="Who is held out. Default: person.")
     ] = None,
-    folds: Annotated[int | None, typer.Option(min=2, help="Folds by person. Default: 7.")] = None,
+    folds: Annotated[
+        int | None,
+        typer.Option(
+            min=2, help="Folds by person. Default: 7; for tremor-svm and diagnosis-cnn, their papers' splits."
+        ),
+    ] = None,
     per: Annotated[
         Literal["second", "trial"] | None,
         typer.Option(help="What is scored. Default: trial for segmented methods, otherwise second."),
@@ -34,14 +40,15 @@ def command(
     ] = None,
     quick: Quick = False,
     own_labels: OwnLabels = False,
+    activity: Activity = None,
 ) -> None:
     """Score a method, or a stored model, on people that it never saw."""
-    from har_core.activity.methods import DEFAULT_METHOD, find_method, method_title
-    from har_core.activity.model_file import default_model, load_model
-    from har_core.activity.training_data import load_studies
+    from har_core.activity.methods import DEFAULT_METHOD
+    from har_core.activity.model_file import default_model, load_any_model, predicts
     from har_core.evaluation.report_files import report_text, write_report
-    from har_core.evaluation.splits import THESIS_FOLDS
-    from har_core.evaluation.validation import Design, evaluate_method, evaluate_model
+    from har_core.research.registry import find_method
+    from har_core.research.targets import TARGETS, Plan
+    from har_core.workspace.rated_examples import read_data
 
     if model and (method or split or folds or quick):
         raise InputError("--model trains nothing.", "Leave out --method, --split, --folds and --quick.")
@@ -49,17 +56,27 @@ def command(
         raise InputError("--split study makes one fold per study.", "Leave out --folds.")
     if trial_seconds is not None and (per == "second" or not 1 <= trial_seconds < float("inf")):
         raise InputError("--trial-seconds cannot be used so.", "Give 1 or more, and leave out --per second.")
-    design = Design(split=split or "person", folds=folds or THESIS_FOLDS, per=per, trial_s=trial_seconds)
-    chosen = find_method(method or DEFAULT_METHOD, quick=quick)
-    stored = None if not model else default_model() if model == _SHIPPED else load_model(model)
+    plan = Plan(
+        own_labels=own_labels,
+        activity=tuple(activity or ()),
+        split=split or "person",
+        folds=folds,
+        per=per,
+        trial_seconds=trial_seconds,
+    )
+    if model:
+        stored = default_model() if model == _SHIPPED else load_any_model(model)
+        target, tested = TARGETS[predicts(stored.card)], stored.card["name"]
+        run = partial(target.test, stored)
+    else:
+        chosen = find_method(method or DEFAULT_METHOD)
+        target, tested = chosen.target, chosen.title(quick=quick)
+        run = partial(target.evaluate, chosen.settings(quick=quick))
+    target.check(plan)
     check_writable(out, folder=True)
     with progress_bar() as progress:
-        recordings = load_studies(studies, not own_labels, part(progress, 0.0, 0.05))
-        if stored:
-            report = evaluate_model(stored, recordings, design, part(progress, 0.05, 1.0))
-        else:
-            report = evaluate_method(chosen, recordings, design, part(progress, 0.05, 1.0))
-    tested = stored.card["name"] if stored else method_title(method or DEFAULT_METHOD, quick=quick)
+        data = read_data(target, studies, plan, part(progress, 0.0, 0.05))
+        report = run(data, plan, part(progress, 0.05, 1.0))
     report.evaluation.update(tested=tested, own_labels=own_labels)
     write_report(report, out)
     print(f"{tested}\n{report_text(report.evaluation)}\n\nWrote {out}")

@@ -41,6 +41,7 @@ class Target:
     """The fields of a plan that apply."""
     usual_folds: ClassVar[str] = str(THESIS_FOLDS)
     keeps_model: ClassVar[bool] = True
+    reads_ratings: ClassVar[bool] = False
 
     def check(self, plan: Plan) -> None:
         for field in fields(plan):
@@ -144,6 +145,7 @@ class Tremor(_OfPieces):
 
 class Rating(_OfPieces):
     name, title = "rating", "Tremor rating"
+    reads_ratings = True
     run_study, score_model = staticmethod(rating_study.run_study), staticmethod(rating_study.score_model)
 
     def read(self, paths: Sequence[Path], plan: Plan, progress: Progress) -> Any:

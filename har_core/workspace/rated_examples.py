@@ -11,7 +11,7 @@ from har_core.errors import InputError, RecordingTooShort, SampleRateTooLow
 from har_core.progress import Progress, part, silent
 from har_core.research.examples import Example, spans_of
 from har_core.research.rating.sources import on_scale
-from har_core.research.targets import Plan, Rating, Target
+from har_core.research.targets import Plan, Target
 from har_core.segments import subtract
 from har_core.signal.quality import usable_blocks
 from har_core.workspace.recordings import StoredRecording
@@ -24,7 +24,7 @@ WORKSPACE_STUDY = "This workspace"
 def read_data(target: Target, paths: Sequence[Path], plan: Plan, progress: Progress = silent) -> Any:
     """What ``target`` reads; ratings can also come from a workspace's folder."""
     workspaces = [path for path in paths if (path / DATABASE_NAME).is_file()]
-    if not (workspaces and isinstance(target, Rating)):
+    if not (workspaces and target.reads_ratings):
         return target.read(paths, plan, progress)
     others = [path for path in paths if path not in workspaces]
     return target.read(others, plan, silent) + [
@@ -35,7 +35,7 @@ def read_data(target: Target, paths: Sequence[Path], plan: Plan, progress: Progr
 def rated_examples(
     workspace: Workspace, activities: Sequence[str] = (), progress: Progress = silent
 ) -> list[Example]:
-    """The time of each rated activity, as Review has it. Sample patients count only if nobody else is rated."""
+    """The time of each rated activity, as Review has it. Samples count only if nobody else is rated."""
     wanted = set(map(canonical_label, activities))
     rated: dict[bool, list[tuple[StoredRecording, dict[str, int]]]] = {False: [], True: []}
     for stored in workspace.recordings.all():

@@ -49,8 +49,8 @@ def tremor_pieces(examples: Sequence[Example]) -> list[Example]:
     ]
     if not pieces:
         raise InputError(
-            f"No labelled span of {PIECE_S:g} s, sampled at 20 Hz or more, is known to have or to lack tremor.",
-            f"Label the activities, and give each recording a group (control, pd or et), "
+            f"No labelled span of {PIECE_S:g} s, at 20 Hz or more, is known to have or to lack tremor.",
+            "Label the activities, and give each recording a group (control, pd or et), "
             f"or yes or no in a column 'tremor' of {INDEX}.",
         )
     return pieces if any(piece.truth for piece in pieces) else _with_injected(pieces)
