@@ -162,4 +162,4 @@ def _measure(network: Network, examples: Examples) -> dict[str, float]:
 
 def _has_bfloat16() -> bool:
     """A CPU that multiplies 16-bit floats itself trains nearly twice as fast. Weights stay 32-bit."""
-    return bool(getattr(torch.cpu, "get_capabilities", dict)().get("avx512_bf16"))
+    return hasattr(torch.cpu, "get_capabilities") and bool(torch.cpu.get_capabilities().get("avx512_bf16"))
