@@ -23,9 +23,8 @@ from har_core.research.autoencoder.settings import VARIANTS
 from har_core.research.sequence.settings import BILSTM, CNN_LSTM, CONVLSTM
 
 FOLDS = 3
-RECURRENT_UPDATES = 2000
 RECURRENT: dict[str, Method] = {
-    each.architecture: replace(each.quick(), most_updates=RECURRENT_UPDATES)
+    each.architecture: replace(each.quick(), epochs=25, most_updates=2000)
     for each in (BILSTM, CNN_LSTM, CONVLSTM)
 }
 AUTOENCODERS = {name: each.quick() for name, each in VARIANTS.items()}
