@@ -57,8 +57,8 @@ def render() -> None:
 
 
 def _verb(request: Request) -> str:
-    trains = request.method in METHODS and METHODS[request.method].target.keeps_model
-    return "Training" if trains else "Testing"
+    entry = METHODS.get(request.method or "")
+    return "Training" if entry and entry.target.keeps_model else "Testing"
 
 
 def _doing(request: Request) -> str:

@@ -35,9 +35,7 @@ def show_curves(card: dict[str, Any]) -> None:
         return
     with st.container(border=True):
         st.subheader("Training curves")
-        st.caption(
-            "Validation is on people held back from training. If its loss rises, the network overfits."
-        )
+        st.caption("Validation is on data held back from training. If its loss rises, the network overfits.")
         # The last stage is the one that makes the predictions.
         stages = list(enumerate(curves))[::-1]
         for tab, (at, curve) in zip(st.tabs([plain(one["stage"]) for _, one in stages]), stages, strict=True):

@@ -1,5 +1,7 @@
 """The test results of a tremor, rating or diagnosis method."""
 
+from typing import Literal
+
 import pandas as pd
 import streamlit as st
 
@@ -24,7 +26,7 @@ def show_findings(evaluation: Evaluation) -> None:
     ):
         table = pd.DataFrame(one["rows"]).rename(columns=_heading)
         shares = {name: st.column_config.NumberColumn(format="%.2f") for name in table.select_dtypes(float)}
-        height = "content" if len(table) <= _MOST_ROWS else "auto"
+        height: Literal["content", "auto"] = "content" if len(table) <= _MOST_ROWS else "auto"
         tab.dataframe(table, hide_index=True, column_config=shares, placeholder="–", height=height)
 
 

@@ -63,7 +63,8 @@ class Job:
     @property
     def request(self) -> Request:
         asked = _read(self.folder / "request.json")
-        return Request(**asked | {"activities": tuple(asked.get("activities", ()))})
+        asked["activities"] = tuple(asked.get("activities", ()))
+        return Request(**asked)
 
     @property
     def elapsed_s(self) -> float:

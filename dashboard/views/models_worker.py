@@ -95,6 +95,7 @@ def _work(job: Job, progress: Progress) -> Callable[[], str | None]:
             )
             return lambda: workspace.models.add(model).id
         evaluation = method.target.evaluate(settings, data, plan, rest).evaluation
+        evaluation["title"] += ", quick setting" * request.quick
         key, shown = request.method, request.method
     else:
         stored = workspace.models.get(request.model_id) if request.model_id else None

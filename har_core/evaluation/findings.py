@@ -40,6 +40,10 @@ def table(name: str, title: str, rows: Iterable[Mapping[str, Any]]) -> Table:
     return {"name": name, "title": title, "rows": cells}
 
 
+def rows_of(evaluation: Evaluation, name: str) -> list[dict[str, Any]]:
+    return next((one["rows"] for one in evaluation["tables"] if one["name"] == name), [])
+
+
 def is_findings(evaluation: Evaluation) -> bool:
     return "headline" in evaluation
 

@@ -1,19 +1,22 @@
 """A research model's answer for each activity of one recording."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from har_core.activity.windows import inside
 from har_core.analysis import Analysis
 from har_core.recording import MIN_TREMOR_RATE_HZ, Block
 from har_core.research.examples import cut_pieces, spread
-from har_core.segments import subtract
+from har_core.segments import segment_table, subtract
 
 MOST_PIECES = 60
 """Of one activity, spread over the recording, so that a week is judged as quickly as an hour."""
 LEAST_PIECES = 2
+_SAMPLES_READ_AT_ONCE = 1_500_000
 
 
 def judge_activities(
@@ -24,6 +27,8 @@ def judge_activities(
     ``read`` gives the samples from one time to another. Time that the default may not assess is left out.
     """
     sound = subtract(analysis.activities, analysis.quality.unassessable)
+    if analysis.info.duration_s * analysis.info.sample_rate_hz <= _SAMPLES_READ_AT_ONCE:
+        read = partial(_between, read(0.0, np.inf))
     rows = {}
     for activity in analysis.tasks["activity"]:
         pieces = [
@@ -38,6 +43,12 @@ def judge_activities(
             answers = model.judge(pieces)
             rows[activity] = (len(pieces), answers.mean(), np.quantile(answers, 0.5, method="lower"))
     return pd.DataFrame.from_dict(rows, orient="index", columns=["pieces", "mean", "median"])
+
+
+def _between(blocks: Sequence[Block], start_s: float, end_s: float) -> list[Block]:
+    span = segment_table([(start_s, end_s)], ())
+    near = (block for block in blocks if block.start_s < end_s and start_s < block.end_s)
+    return [piece for block in near for piece in inside(block, span)]
 
 
 def _starts(spans: pd.DataFrame, piece_s: float) -> list[float]:

@@ -24,7 +24,7 @@ def default_verdicts(pieces: Sequence[Example]) -> pd.DataFrame:
     """
     verdicts = pd.DataFrame(0, index=range(len(pieces)), columns=["tremor", "grade"])
     for sensors in {piece.block.sensors for piece in pieces}:
-        rows = np.flatnonzero([piece.block.sensors == sensors for piece in pieces])
+        rows = [row for row, piece in enumerate(pieces) if piece.block.sensors == sensors]
         blocks = [replace(pieces[row].block, start_s=at * _APART_S) for at, row in enumerate(rows)]
         spans = segment_table(
             (block.start_s, block.end_s, pieces[row].activity)

@@ -16,8 +16,10 @@ from har_core.readers.study import read_study
 from har_core.research import deep
 from har_core.research.beside_default import judge_activities
 from har_core.research.registry import METHODS
+from har_core.segments import label_at
 from har_core.workspace import Workspace
 from tests.recordings import write_plain
+from tests.toy_study import write_toy_study
 from tests.tremor_study import shaking, write_tremor_study
 
 SVM = ("--method", "tremor-svm")
@@ -72,7 +74,11 @@ def test_a_tremor_model_never_takes_the_place_of_an_activity_model(cli, study, m
         load_any_model(model_file)
 
 
-def test_a_research_model_judges_each_activity_and_declines_a_short_one(model_file, tmp_path):
+@pytest.mark.parametrize("at_once", [0, 10**6])
+def test_a_research_model_judges_each_activity_and_declines_a_short_one(
+    model_file, tmp_path, monkeypatch, at_once
+):
+    monkeypatch.setattr("har_core.research.beside_default._SAMPLES_READ_AT_ONCE", at_once)
     table = pd.concat([shaking(0, 8), shaking(2, 9)]).assign(time_s=lambda t: [n / 50 for n in range(len(t))])
     recording = read_recording(write_plain(tmp_path / "visit.parquet", table))
     labels = pd.DataFrame(
@@ -87,6 +93,14 @@ def test_a_research_model_judges_each_activity_and_declines_a_short_one(model_fi
     )
     assert judged.loc[["eating", "writing"], ["pieces", "mean"]].to_numpy().tolist() == [[4, 0], [3, 1]]
     assert pd.isna(judged.loc["rest", "mean"])
+
+
+def test_a_research_activity_model_labels_a_timeline(cli, tmp_path):
+    toy, model = write_toy_study(tmp_path / "toy", 3, sensors=("acc",)), tmp_path / "tree.tlmodel"
+    assert cli("train", toy, "--out", model, "--method", "autoencoder-tree").status == 0
+    assert cli("analyze", toy / "p0.parquet", "--out", tmp_path, "--model", model).status == 0
+    segments = pd.read_csv(tmp_path / "p0" / "segments.csv")
+    assert label_at(segments, [15, 45, 75]).tolist() == ["eating", "walking", "writing"]
 
 
 def test_the_page_trains_it_on_the_workspace_under_no_pseudonym(study, tmp_path):

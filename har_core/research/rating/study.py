@@ -58,13 +58,13 @@ def run_study(
     splits = {honest: (tests, groups), RANDOM: (grouped_folds(windows, truth, len(tests)), windows)}
     answers: dict[str, dict[str, Codes]] = {}
     for half, (name, (masks, units)) in enumerate(splits.items()):
-        answers[name] = {method: np.zeros_like(truth) for method in (*CLASSIFIERS.values(), COMMONEST)}
+        answers[name] = {method: np.zeros_like(truth) for method in CLASSIFIERS.values()}
         for number, test in enumerate(masks):
             stage = part(progress, (half + number / len(masks)) / 2, (half + (number + 1) / len(masks)) / 2)
             named = _named(stage, f"{name}, fold {number + 1} of {len(masks)}")
             for method, ratings in _fold(settings.core, rows, truth, units, test, named):
                 answers[name][method][test] = ratings
-        answers[name][AMPLITUDE_GRADE] = grade
+        answers[name] |= {COMMONEST: np.full_like(truth, np.bincount(truth).argmax()), AMPLITUDE_GRADE: grade}
     scores = {
         (name, method): rating_scores(truth, ratings)
         for name, methods in answers.items()
@@ -75,8 +75,8 @@ def run_study(
         **provenance(pieces),
         headline={
             "Balanced accuracy": scores[honest, AUTOENCODER]["balanced_accuracy"],
-            "With a random split": scores[RANDOM, AUTOENCODER]["balanced_accuracy"],
-            "Default amplitude grade": scores[honest, AMPLITUDE_GRADE]["balanced_accuracy"],
+            "The same, with a random split": scores[RANDOM, AUTOENCODER]["balanced_accuracy"],
+            "Default grade, balanced accuracy": scores[honest, AMPLITUDE_GRADE]["balanced_accuracy"],
         },
         tables=[
             table("scores", "Scores", ({"split": s, "method": m} | row for (s, m), row in scores.items())),
@@ -97,7 +97,7 @@ def score_model(model: RatingModel, pieces: Sequence[Example], notes: Sequence[s
         **provenance(pieces),
         headline={
             "Balanced accuracy": own["balanced_accuracy"],
-            "Default amplitude grade": default["balanced_accuracy"],
+            "Default grade, balanced accuracy": default["balanced_accuracy"],
         },
         tables=[
             table("scores", "Scores", [{"method": AUTOENCODER} | own, {"method": AMPLITUDE_GRADE} | default]),
@@ -126,11 +126,9 @@ def _fold(
 ) -> Iterator[tuple[str, Codes]]:
     """``units`` are what the network's validation set keeps together."""
     known, codes = np.unique(truth[~test], return_inverse=True)
-    commonest = np.full(test.sum(), known[np.bincount(codes).argmax()])
-    yield COMMONEST, commonest
     for at, (classifier, method) in enumerate(CLASSIFIERS.items()):
         if len(known) == 1:
-            yield method, commonest
+            yield method, np.full(test.sum(), known[0])
             continue
         stage = part(progress, at / len(CLASSIFIERS), (at + 1) / len(CLASSIFIERS))
         fitted = fit_classifier(

@@ -32,7 +32,7 @@ class SvmModel:
     def judge(self, pieces: Sequence[Block]) -> Codes:
         """1 for each piece with tremor, and 0 for each without."""
         values = parameter_table(pieces, self.sensors, self.slowest_hz)[:, self.chosen]
-        return self.machine.classify((values - self.mean) / self.spread).label
+        return self.machine.classify((values - self.mean) / self.spread).label.astype(np.intp)
 
     def to_parts(self) -> tuple[dict[str, Any], Arrays]:
         arrays = {"chosen": self.chosen, "mean": self.mean, "spread": self.spread}

@@ -62,7 +62,7 @@ class SvmSettings:
         rows = balanced_sample(truth, self.most_pieces, np.random.default_rng(0))
         mean, spread = scaling(values[rows][:, chosen])
         machine = fit_machine((values[rows][:, chosen] - mean) / spread, truth[rows])
-        names = "; ".join(parameter_names(sensors)[at].lower() for at in chosen)
+        names = "; ".join(parameter_names(sensors)[at] for at in chosen)
         card = {
             "name": self.name,
             "version": 1,

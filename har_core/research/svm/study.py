@@ -100,7 +100,7 @@ def run_study(
         )
     notes = [
         *caveats(pieces),
-        "Standard deviations are over folds, which share people: they are no intervals.",
+        "Folds share people, so their spread is not a confidence interval.",
     ]
     if len(together) < len(tests):
         notes.append(f"Folds skipped because one class was left to learn from: {len(tests) - len(together)}.")
@@ -168,6 +168,8 @@ def _folds(
     settings: SvmSettings, data: _Data, subset: Mask, tests: Sequence[Mask], progress: Progress
 ) -> Iterator[_Fold]:
     published = [data.names.index(name) for name in PUBLISHED_FOUR if name in data.names]
+    # Of all the data: what a small fold leaves out tips its own majority the wrong way.
+    commonest = np.bincount(data.truth).argmax()
     for number, held_out in enumerate(tests):
         progress(number / len(tests), f"Fold {number + 1} of {len(tests)}")
         train, test = np.flatnonzero(subset & ~held_out), subset & held_out
@@ -178,7 +180,6 @@ def _folds(
         machines = {f"SVM, {title}": (kernel, chosen) for kernel, title in KERNELS.items()}
         if len(published) == len(PUBLISHED_FOUR):
             machines[PUBLISHED] = ("rbf", published)
-        commonest = np.bincount(data.truth[train]).argmax()
         train = train[balanced_sample(data.truth[train], settings.most_pieces, np.random.default_rng(number))]
         mean, spread = scaling(data.values[train])
         seen, unseen = ((data.values[rows] - mean) / spread for rows in (train, test))
