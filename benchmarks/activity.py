@@ -1,7 +1,7 @@
 """Measures the default activity model beside the thesis preset, and writes the tables in docs/activity.md."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -149,7 +149,7 @@ def _adaptation(bench: Bench) -> str:
 
 def main() -> None:
     bench = Bench.from_command_line(__doc__)
-    sections = {
+    sections: dict[str, Callable[[Bench], str]] = {
         "left-out": partial(score_table, split="study"),
         "people": partial(score_table, split="person"),
         "activities": _activities,

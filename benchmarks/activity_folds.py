@@ -20,7 +20,7 @@ from har_core.activity.training_data import StudyRecording, load_studies
 from har_core.evaluation.splits import Fold, folds_by_person, folds_by_study, person
 
 SHIPPED = EnsembleSettings()
-FOLDS = 3
+FOLDS = 5
 SCORED_STUDIES = ("wisdm", "ruzzon", "russell", "paal")
 """``unm`` holds only rest, so it is learned from and left out of the means."""
 

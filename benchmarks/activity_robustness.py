@@ -28,7 +28,7 @@ def _tremor(acc_rms_m_s2: float, **shape: float) -> Change:
         frequency_hz=rng.uniform(4, 8),
         acc_rms_m_s2=acc_rms_m_s2,
         gyro_rms_deg_s=20 * acc_rms_m_s2,
-        **shape,  # type: ignore[arg-type]
+        **shape,
     )
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from benchmarks.activity_folds import SHIPPED, Bench
 from har_core.activity.ensemble import ONE_DEVICE, EnsembleSettings, Prepared
+from har_core.activity.model import ActivityModel
 from har_core.activity.thesis.settings import SEGMENTED
 from har_core.activity.training_data import load_study
 from har_core.evaluation.outcomes import run_model
@@ -29,6 +30,7 @@ def trial_scores(bench: Bench, method: str) -> dict[float, float]:
 
 def _fold_scores(data_dir: Path, method: str, number: int) -> list[dict]:
     fold = _folds(data_dir)[number]
+    models: list[ActivityModel]
     if method == "thesis":
         voting = SEGMENTED.quick().only_for(fold.test).fit(fold.train)
         models = [replace(voting, settings=replace(voting.settings, deciding_s=(10.0,))), voting]

@@ -27,7 +27,9 @@ LEAST_S = 5.0
 _HELD_OUT_SHARE = 1 / 3
 _LEAST_S_TO_SPLIT = 6.0
 _ROWS_PER_SECOND, _MOST_ROWS = 10, 4000
-_AUGMENTATION = Augmentation(tilt_deg=6.0, roll_deg=10.0, device_share=0.1, gentle_share=0, invented_share=0)
+_AUGMENTATION = Augmentation(
+    tilt_deg=6.0, roll_deg=10.0, device_share=0.1, gentle_share=0, invented_share=0, senseless_share=0
+)
 
 
 @dataclass(frozen=True, eq=False)

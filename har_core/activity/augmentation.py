@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import convolve1d, uniform_filter1d
+from scipy.ndimage import convolve1d, gaussian_filter1d, uniform_filter1d
 from scipy.signal import firwin
 from scipy.spatial.transform import Rotation
 
@@ -30,10 +30,12 @@ class Augmentation:
     """Of walking and other movement made slower and smaller."""
     invented_share: float = 0.15
     """Of other movement made from tasks, by running them backwards in an arbitrary posture."""
+    senseless_share: float = 0.22
+    """Of other movement replaced by noise or by a machine's even swing."""
     tremor: bool = True
 
     def plain(self) -> "Augmentation":
-        return Augmentation(0, 0, 0, 0, 0, 1, 0, 0, self.tremor)
+        return Augmentation(0, 0, 0, 0, 0, 1, 0, 0, 0, self.tremor)
 
 
 def worn_differently(
@@ -67,8 +69,28 @@ def gentler(signal: Floats, size: float) -> Floats:
 
 def invented(signal: Floats, rng: np.random.Generator) -> Floats:
     """Human movement that is no longer the task that it came from."""
-    backwards = signal[::-1] * np.float32([1, 1, 1, -1, -1, -1])[: signal.shape[1]]
+    backwards = signal[::-1] * np.array([1, 1, 1, -1, -1, -1], np.float32)[: signal.shape[1]]
     return _turned(backwards, Rotation.random(rng=rng))
+
+
+def senseless(shape: tuple[int, ...], rng: np.random.Generator) -> Floats:
+    """What no arm does: steady noise of any colour, or a pure swing that is too slow for tremor."""
+    samples, channels = shape
+    if rng.random() < 0.5:
+        width = 0.2 * 100 ** (rng.random() ** 2)
+        waves = gaussian_filter1d(rng.standard_normal((samples + 200, channels)), width, axis=0)
+        waves = (waves / waves.std())[100:-100] * np.exp(rng.normal(0, 0.5 * rng.random(), channels))
+    else:
+        phase = 2 * np.pi * rng.uniform(0.2, 3.0) * np.arange(samples)[:, None] / DEVICE_RATE_HZ
+        moving = (rng.random(channels) < 0.35) | (np.arange(channels) == rng.integers(3))
+        waves = np.sin(phase + rng.uniform(0, 2 * np.pi, channels)) * moving * rng.uniform(0.7, 1.4, channels)
+    # Mostly faint and face up, where it would pass for work at a desk.
+    size = 0.3 * 25 ** (rng.random() ** 1.5)
+    signal = size * waves + rng.normal(0, 0.05 * rng.random(), shape)
+    signal[:, 3:] *= np.exp(rng.uniform(-4, 0))
+    up = rng.standard_normal(3) if rng.random() < 0.3 else np.eye(3)[rng.choice(3, p=(0.15, 0.15, 0.7))]
+    signal[:, :3] += GRAVITY_M_S2 * up / np.linalg.norm(up)
+    return signal.astype(np.float32)
 
 
 def trembling(signal: Floats, rng: np.random.Generator) -> Floats:

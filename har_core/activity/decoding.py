@@ -15,16 +15,17 @@ from har_core.recording import Floats
 _CHUNK_STEPS = 240
 _MARGIN_STEPS = 80
 _SHORTEST_STEPS = 3
+_BUSY_S, _SETTLED_FACTOR, _PACE_CHANGE = 2.0, 10.0, 0.002
 
 
 @dataclass(frozen=True)
 class Decoding:
-    evidence_weight: float = 0.9
+    evidence_weight: float = 1.4
     task_bonus: float = 0.5
     """Taken off the logit of ``no_task`` while looking for episodes, so that short ones are found."""
     least_confidence: float = 0.5
     """An episode whose activity has less mean probability than this is not claimed."""
-    least_other: float = 0.1
+    least_other: float = 0.05
     """It is ``no_task`` if that has this much probability, and otherwise ``unknown``."""
     still_g: float = 0.012
     still_s: float = 15.0
@@ -44,7 +45,8 @@ def decode(
     evidence = softmax(
         (logits - np.float32(decoding.task_bonus) * is_other) * np.float32(decoding.evidence_weight)
     )
-    choice = choose(smooth(evidence, counts, transitions(duration_s, is_other)), counts)
+    posterior = smooth(np.tile(evidence, 2), counts, _at_two_paces(duration_s, is_other))
+    choice = choose(posterior[:, :classes] + posterior[:, classes:], counts)
     probabilities = softmax(logits)
 
     def over_episodes(values: Floats) -> Floats:
@@ -68,6 +70,14 @@ def transitions(duration_s: Floats, is_other: NDArray[np.bool_]) -> Floats:
     onward = np.where(is_other, max(1, len(is_other) - 2), 1) * (1 - np.eye(len(is_other)))
     onward /= np.maximum(onward.sum(axis=1, keepdims=True), 1)
     return (onward * leave[:, None] + np.diag(1 - leave)).astype(np.float32)
+
+
+def _at_two_paces(duration_s: Floats, is_other: NDArray[np.bool_]) -> Floats:
+    """Every class twice: in a busy spell of brief episodes, and in a settled one, such as a meal."""
+    busy = transitions(np.minimum(duration_s, _BUSY_S), is_other)
+    settled = transitions(_SETTLED_FACTOR * duration_s, is_other)
+    stay = 1 - _PACE_CHANGE
+    return np.block([[stay * busy, _PACE_CHANGE * busy], [_PACE_CHANGE * settled, stay * settled]])
 
 
 def smooth(evidence: Floats, counts: Sequence[int], moves: Floats) -> Floats:

@@ -17,6 +17,7 @@ from har_core.activity.examples import Examples, make_examples
 from har_core.activity.fusion import Fusion
 from har_core.activity.learning import Learner, Learning
 from har_core.activity.model import LabelledRecording
+from har_core.activity.network import Network
 from har_core.activity.recogniser import Classifiers, Recogniser
 from har_core.errors import InputError
 from har_core.progress import Progress, part, silent
@@ -39,7 +40,7 @@ class EnsembleSettings:
     window_s: tuple[float, ...] = (2.5, 7.5, 20.5)
     any_mounting: bool = True
     """Off, the model may rely on the axes pointing as they did in training."""
-    rows_per_activity: int = 6000
+    rows_per_activity: int = 8000
     """Examples made of each study, for each activity in it up to eight."""
     networks: int = 1
     augmentation: Augmentation = field(default_factory=Augmentation)
@@ -99,16 +100,16 @@ class EnsembleSettings:
             )
         recordings = [recording for recording, _ in prepared]
         held_back = _held_back(recordings, self.seed)
-        with_gyro = [pair for pair in prepared if pair[1].has_gyro]
-        gyro_labels = {label for _, examples in with_gyro for label in examples.labels}
-        sets = [prepared, with_gyro] if len(gyro_labels) > 1 else [prepared]
+        gyro_labels = {label for _, examples in prepared if examples.has_gyro for label in examples.labels}
+        sets = (False, True) if len(gyro_labels) > 1 else (False,)
 
         early, final = [], []
-        for at, own in enumerate(sets):
+        for at, with_gyro in enumerate(sets):
             stage = part(progress, 0.9 * at / len(sets), 0.9 * (at + 1) / len(sets))
-            halfway, finished = self._classifiers(own, labels, held_back, bool(at), stage)
-            early.append(halfway)
-            final.append(finished)
+            classes = tuple(at for at, label in enumerate(labels) if label in gyro_labels or not with_gyro)
+            halfway, finished = self._networks(prepared, labels, held_back, with_gyro, stage)
+            early.append(Classifiers(tuple(network.only(classes) for network in halfway), classes))
+            final.append(Classifiers(tuple(network.only(classes) for network in finished), classes))
         progress(0.9, "Calibrating")
         model = EnsembleModel(
             card=self._card(recordings, labels, bool(held_back)),
@@ -121,16 +122,15 @@ class EnsembleSettings:
         model = calibrated(model, [each for each in recordings if each in held_back])
         return replace(model, recogniser=Recogniser(self.window_s, self.any_mounting, *final))
 
-    def _classifiers(
+    def _networks(
         self,
         prepared: Prepared,
         labels: list[str],
         held_back: set[LabelledRecording],
         with_gyro: bool,
         progress: Progress,
-    ) -> tuple[Classifiers, Classifiers]:
+    ) -> tuple[list[Network], list[Network]]:
         """As they stand before meeting the people held back, and at the end."""
-        known = [label for label in labels if any(label in examples.labels for _, examples in prepared)]
         allowed = [recording not in held_back for recording, _ in prepared]
         early, final = [], []
         for member in range(self.networks):
@@ -138,19 +138,18 @@ class EnsembleSettings:
             learner = Learner(
                 [examples for _, examples in prepared],
                 [recording.study for recording, _ in prepared],
-                known,
+                labels,
                 self.learning,
                 np.random.default_rng([self.seed, member, with_gyro]),
                 with_gyro=with_gyro,
                 swap_axes=self.any_mounting,
             )
             everyone = [True] * len(prepared)
-            learner.learn(_HELD_BACK_UNTIL, allowed if any(allowed) else everyone, part(stage, 0, 0.5))
+            learner.learn(_HELD_BACK_UNTIL, allowed, part(stage, 0, 0.5))
             early.append(learner.network)
             learner.learn(1.0, everyone, part(stage, 0.5, 1))
             final.append(learner.network)
-        classes = tuple(map(labels.index, known))
-        return Classifiers(tuple(early), classes), Classifiers(tuple(final), classes)
+        return early, final
 
     def _card(
         self, recordings: list[LabelledRecording], labels: list[str], held_back: bool

@@ -19,6 +19,7 @@ from har_core.activity.augmentation import (
     gentler,
     invented,
     recorded,
+    senseless,
     trembling,
     worn_differently,
 )
@@ -143,6 +144,9 @@ class _Source:
     def _varied_piece(
         self, name: str, speed: float, longest: int, amount: Augmentation, rng: np.random.Generator
     ) -> tuple[Floats, NDArray[Any]]:
+        if name == NO_TASK and rng.random() < amount.senseless_share:
+            signal, labels = self._piece(name, speed, longest, rng)
+            return senseless(signal.shape, rng), np.full(len(labels), NO_TASK, dtype=object)
         tasks = [label for label in self.steps_of if label in _POSTURE_BOUND]
         if name == NO_TASK and tasks and rng.random() < amount.invented_share:
             signal, labels = self._piece(tasks[rng.integers(len(tasks))], speed, longest, rng)

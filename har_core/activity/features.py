@@ -149,7 +149,7 @@ def _describe_posture(described: _Description, windows: Windows, slow: Floats) -
     spread = np.sqrt(variance)
     third = windows.mean(_per_step(slow**2 * slow)) - 3 * mean * variance - mean**2 * mean
     covariance = windows.mean(_per_step(slow[_NEXT] * slow[_PREVIOUS])) - mean[_NEXT] * mean[_PREVIOUS]
-    angles = np.float32([np.pi, 2 * np.pi])[:, None, None] * np.clip(level, -1.0, 1.0)
+    angles = np.array([np.pi, 2 * np.pi], np.float32)[:, None, None] * np.clip(level, -1.0, 1.0)
     path = windows.flanks(level) - mean
     described.signed += [
         mean,

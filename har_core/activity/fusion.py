@@ -9,10 +9,10 @@ from har_core.activity.network import softmax
 from har_core.activity.windows import Integers
 from har_core.recording import Floats
 
-# Pulls towards the defaults keep a fit on one or two people sane. That on the weights is the strongest:
-# long trials reward long windows more than everyday life does.
-_SHARPNESS_PULL, _WEIGHT_PULL, _CONFIDENCE_PULL = 0.02, 0.2, 0.002
-_SHORTEST_SHARE, _JOINT_SHARE = 0.2, 0.7
+# Pulls towards the defaults keep a fit on one or two people sane. That on the weights is strong: long
+# trials on a known device reward long windows and the gyroscope more than a stranger's day does.
+_SHARPNESS_PULL, _WEIGHT_PULL, _CONFIDENCE_PULL = 0.02, 1.5, 0.002
+_SHORTEST_SHARE, _JOINT_SHARE = 0.27, 0.7
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Fusion:
 
     def calibrated(self, log_probabilities: Floats) -> Floats:
         """(classifiers, steps, classes) to probabilities of the same shape."""
-        return softmax(log_probabilities * np.float32(self.sharpness)[:, None, None])
+        return softmax(log_probabilities * np.array(self.sharpness, np.float32)[:, None, None])
 
     def fused(self, log_probabilities: Floats) -> Floats:
         """(classifiers, steps, classes) to logits of (steps, classes)."""
@@ -89,7 +89,7 @@ def _pooling(
         fused[steps, truth] -= 1
         return value, np.einsum("hsc,sc->h", log_probabilities, fused * share[:, None]) + 2 * pull * away
 
-    return minimize(loss, default, jac=True, bounds=[(0.02, 3)] * len(default), options={"ftol": 1e-5}).x
+    return minimize(loss, default, jac=True, bounds=[(0.0, 3)] * len(default), options={"ftol": 1e-5}).x
 
 
 def _log_odds(probability: Floats) -> Floats:

@@ -22,13 +22,14 @@ _LEVELS = 25
 @dataclass(frozen=True)
 class Learning:
     width: int = 160
-    updates: int = 3500
+    updates: int = 6000
     rate: float = 3e-3
     decay: float = 0.1
     dropout: float = 0.15
     input_dropout: float = 0.05
+    mixup: float = 0.5
     label_smoothing: float = 0.01
-    no_task_weight: float = 4.0
+    no_task_weight: float = 4.3
     """How many activities' worth of examples ``no_task`` gets, as it stands for all other movement."""
     continuous_weight: float = 1.5
     """The extra weight of a study recorded like real life, with one activity running into the next."""
@@ -53,8 +54,10 @@ class Learner:
         swap_axes: bool,
     ) -> None:
         self._learning, self._rng = learning, rng
-        features = examples[0].values.shape[-1] if with_gyro else examples[0].acc_count
-        self._swapped = examples[0].swapped[:features] if swap_axes else None
+        pattern = next(each for each in examples if each.has_gyro or not with_gyro)
+        self._acc_count = pattern.acc_count
+        features = pattern.values.shape[-1] if with_gyro else pattern.acc_count
+        self._swapped = pattern.swapped[:features] if swap_axes else None
         self._owner = np.repeat(np.arange(len(examples)), [len(each.labels) for each in examples])
         self._study = pd.factorize(np.array(studies))[0][self._owner]
         self._truth = pd.Index(labels).get_indexer(np.concatenate([each.labels for each in examples]))
@@ -67,21 +70,15 @@ class Learner:
         present = np.zeros((self._study.max() + 1, len(labels)), dtype=bool)
         present[self._study, self._truth] = True
         self._offsets = np.where(present, 0, -learning.absent_penalty).astype(np.float32)
-        stride = 1 + len(self._truth) // _SCALING_ROWS
-        sample = np.concatenate(
-            [each.values[0, ::stride, :, :features] for each in examples], dtype=np.float32
-        )
+        whole = [each.values[0, :, :, :features] for each in examples if each.has_gyro or not with_gyro]
+        stride = 1 + sum(map(len, whole)) // _SCALING_ROWS
+        sample = np.concatenate([values[::stride] for values in whole], dtype=np.float32)
         if self._swapped is not None:
             # Scaling x and y alike lets them be exchanged after standardising.
             sample = np.concatenate([sample, sample[..., self._swapped]])
         self._network = Network.untrained(sample, len(labels), learning.width, rng)
-        # Bytes are precise enough, and far quicker to fetch at random.
         self._values = np.concatenate(
-            [
-                np.rint(self._network.standardised(each.values[..., :features]) * _LEVELS).astype(np.int8)
-                for each in examples
-            ],
-            axis=1,
+            [self._as_bytes(each.values[..., :features]) for each in examples], axis=1
         )
         weights = self._network.weights
         self._momentum = {name: np.zeros_like(values) for name, values in weights.items()}
@@ -117,12 +114,25 @@ class Learner:
             if self._swapped is not None:
                 half = stored[:, : len(rows) // 2]
                 half[:] = half.take(self._swapped, axis=-1)
-            inputs = stored.astype(np.float32)
+            # Otherwise having no gyroscope would give a study away.
+            stored[:, ::3, :, self._acc_count :] = 0
+            # Mixup: each row takes in a little of the one before it, and of its label.
+            blend = np.float32(learning.mixup) * rng.random(len(rows), dtype=np.float32) ** 2
+            inputs = stored * (1 - blend)[:, None, None]
+            inputs += np.roll(stored, 1, axis=1) * blend[:, None, None]
             inputs *= input_masks.draw()
-            inputs = inputs.reshape(-1, lengths, features)
             kept = np.concatenate([hidden_masks.draw()] * versions)
-            done = self._network.forward(inputs, kept)
-            self._update(self._network.gradients(done, self._slope(done.logits, rows), kept))
+            done = self._network.forward(inputs.reshape(-1, lengths, features), kept)
+            own, other = (self._slope(done.logits, each) for each in (rows, np.roll(rows, 1)))
+            slope = own + np.tile(blend, versions)[:, None] * (other - own)
+            self._update(self._network.gradients(done, slope, kept))
+
+    def _as_bytes(self, values: Floats) -> Integers:
+        """Precise enough, and far quicker to fetch at random. A missing gyroscope reads as the average."""
+        centre = self._network.centre
+        filled = np.tile(centre, (*values.shape[:2], 1, 1))
+        filled[..., : values.shape[-1]] = values
+        return np.rint(self._network.standardised(filled) * _LEVELS).astype(np.int8)
 
     def _chances(self, allowed: Floats) -> Floats:
         """Activities are drawn about equally often, each mostly from the studies where it is common."""

@@ -1,5 +1,6 @@
 """A small network in numpy: a classifier per window length, and one more that sees all their hidden units."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -49,6 +50,12 @@ class Network:
             or not (self.scale > 0).all()
         ):
             raise ValueError("network")
+
+    def only(self, classes: Sequence[int]) -> Self:
+        """Without the outputs for any other class."""
+        outputs = ("heads", "heads_bias", "joint", "joint_bias")
+        kept = {name: self.weights[name].take(classes, axis=-1) for name in outputs}
+        return replace(self, weights=self.weights | kept)
 
     def reordered(self, order: Integers) -> Self:
         """As if its standardised inputs came in ``order``, which must be its own inverse."""

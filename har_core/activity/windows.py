@@ -106,4 +106,4 @@ def _running_sum(per_step: Floats) -> Floats:
 def _mean(total: Floats, start: Integers, stop: Integers) -> Floats:
     sums = total.take(stop, axis=-1)
     sums -= total.take(start, axis=-1)
-    return sums.astype(np.float32) / (stop - start).astype(np.float32)
+    return np.divide(sums, stop - start, dtype=np.float32)
