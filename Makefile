@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint
+.PHONY: run test lint deep
 
 run: $(VENV)/installed
 	$(BIN)/tremorlens serve --demo
@@ -15,6 +15,10 @@ lint: $(VENV)/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# PyTorch, for the published networks. Without it their tests are skipped.
+deep: $(VENV)/installed
+	$(BIN)/python -m pip install --quiet torch==2.13.0
 
 $(VENV)/installed: requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "TremorLens needs Python 3.11 or later: make PYTHON=python3.12 ...")'
