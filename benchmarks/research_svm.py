@@ -1,6 +1,7 @@
 """The four-parameter tremor SVM, two people left out at a time, with our detector on the same pieces."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -9,26 +10,38 @@ from har_core.evaluation.findings import rows_of
 from har_core.evaluation.summary import Evaluation
 from har_core.readers.study import Study, StudyEntry
 from har_core.research.default_verdicts import DETECTOR
-from har_core.research.examples import read_examples
+from har_core.research.examples import Example, read_examples
 from har_core.research.svm.pieces import tremor_pieces, tremor_truth
 from har_core.research.svm.selection import KERNELS
 from har_core.research.svm.settings import SvmSettings
-from har_core.research.svm.study import COMMONEST, KEPT, PUBLISHED, run_study
+from har_core.research.svm.study import COMMONEST, KEPT, PUBLISHED, run_study, score_model
 
 PAPER = "0.75 upper arm, {} forearm"
 PAPER_FOREARM = {"rbf": "0.65", "linear": "0.65", "poly": "0.60", "sigmoid": "0.62"}
+BALANCED = "Balanced accuracy (recall, specificity)"
 SPREAD = "Accuracy: median (minimum–maximum; SD)"
 
 
 def rows(bench: Bench) -> list[Row]:
     wisdm = bench.result("svm-wisdm", partial(_study, bench, "wisdm", "eating"))
     pads = bench.result("svm-pads", partial(_study, bench, "pads", "drinking"))
-    return [*_simulated_rows(wisdm), *_patient_rows(pads)]
+    own, default = rows_of(bench.result("svm-left-out", partial(_left_out, bench)), "scores")
+    method = f"Tremor {KEPT}, trained on simulated `wisdm`"
+    left_out = Row(method, "`pads` drinking, left out", BALANCED, _balanced(own), "0.50", _balanced(default))
+    return [*_simulated_rows(wisdm), *_patient_rows(pads), left_out]
 
 
 def _study(bench: Bench, study: str, activity: str) -> Evaluation:
-    examples = read_examples([bench.data_dir / study], _essential_tremor, activities=[activity])
-    return run_study(SvmSettings(), tremor_pieces(examples))
+    return run_study(SvmSettings(), _pieces(bench, study, activity))
+
+
+def _left_out(bench: Bench) -> Evaluation:
+    meals = [replace(one, block=replace(one.block, acc=None)) for one in _pieces(bench, "wisdm", "eating")]
+    return score_model(SvmSettings().fit(meals), _pieces(bench, "pads", "drinking"))
+
+
+def _pieces(bench: Bench, study: str, activity: str) -> list[Example]:
+    return tremor_pieces(read_examples([bench.data_dir / study], _essential_tremor, activities=[activity]))
 
 
 def _essential_tremor(study: Study, entry: StudyEntry) -> tuple[int, str] | None:
@@ -48,10 +61,12 @@ def _patient_rows(found: Evaluation) -> Iterator[Row]:
     data, spread = "`pads` drinking, ET against controls", _spreads(found)
     yield Row(f"Tremor {KEPT}", data, SPREAD, spread[KEPT], spread[COMMONEST], spread[DETECTOR])
     scores = {row["method"]: row for row in rows_of(found, "scores")}
-    measure, default = "Balanced accuracy (recall, specificity)", _balanced(scores[DETECTOR])
+    default = _balanced(scores[DETECTOR])
     trivial = f"{scores[COMMONEST]['balanced_accuracy']:.2f}"
     for title in KERNELS.values():
-        yield Row(f"Tremor SVM, {title}", data, measure, _balanced(scores[f"SVM, {title}"]), trivial, default)
+        yield Row(
+            f"Tremor SVM, {title}", data, BALANCED, _balanced(scores[f"SVM, {title}"]), trivial, default
+        )
     worn = {(row["position"], row["method"]): row["balanced_accuracy"] for row in rows_of(found, "positions")}
     for position in dict.fromkeys(position for position, _ in worn):
         figures = [f"{worn[position, method]:.2f}" for method in (KEPT, COMMONEST, DETECTOR)]
