@@ -11,7 +11,7 @@ from dashboard.views.relabel_desk import Desk, entry_text, span_text
 from dashboard.views.relabel_files import show_label_files
 from dashboard.views.relabel_timeline import timeline
 from dashboard.views.relabel_view import timeline_data
-from dashboard.views.relabel_waiting import wait_for
+from dashboard.waiting import wait_for
 from dashboard.widgets import errors_shown, plain, simulated_badge
 from har_core.analysis import Analysis
 from har_core.errors import TremorLensError

@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from dashboard.session import workspace
-from dashboard.views.relabel_waiting import wait_for
+from dashboard.waiting import wait_for
 from dashboard.widgets import plain
 from har_core.activities import activity_order, display_name
 from har_core.evaluation.scores import Scores

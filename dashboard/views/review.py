@@ -9,7 +9,8 @@ import streamlit as st
 from dashboard.charts.scores import confusion_figure, per_activity_figure
 from dashboard.session import choose_recording, workspace
 from dashboard.views import review_activities, review_research, review_timeline
-from dashboard.widgets import errors_shown, plain, progress_bar, show_chart, simulated_badge
+from dashboard.waiting import wait_for
+from dashboard.widgets import errors_shown, plain, show_chart, simulated_badge
 from har_core.activities import display_name
 from har_core.analysis import Analysis
 from har_core.report import outputs
@@ -43,8 +44,7 @@ def render() -> None:
         stored = choose_recording()
     if stored is None:
         return
-    with progress_bar() as progress:
-        analysis = workspace().analysis(stored.id, progress)
+    analysis = wait_for(partial(workspace().analysis, stored.id))
     with header:
         if analysis.info.simulated or workspace().patients.get(stored.patient_id).simulated:
             simulated_badge()

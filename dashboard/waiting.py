@@ -1,6 +1,6 @@
 """Long work that a rerun of the page must not cut short.
 
-The timeline repeats an unanswered request, and each repeat stops the running script.
+Every click stops the running script, and so does each request that Relabel repeats.
 """
 
 from collections.abc import Callable
