@@ -1,22 +1,21 @@
 """Measures the default activity model beside the thesis preset, and writes the tables in docs/activity.md."""
 
-import re
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from benchmarks.activity_adaptation import adaptation
 from benchmarks.activity_folds import FOLDS, SCORED_STUDIES, Bench
 from benchmarks.activity_robustness import CHANGES, robustness
 from benchmarks.activity_scores import outcomes, unfamiliar
 from benchmarks.activity_trials import TRIAL_S, trial_scores
+from benchmarks.pages import write_table
 from har_core.activities import NO_TASK, display_name
 from har_core.evaluation.summary import Evaluation, Split, summarize
 
-PAGE = Path(__file__).parents[1] / "docs" / "activity.md"
 _TITLES = {"person": f"Unseen people, {FOLDS} folds", "study": "Each data set left out"}
 _VARIANTS: dict[str, dict[str, bool]] = {
     "Default": {},
@@ -44,12 +43,12 @@ def by_study(found: Evaluation, figure: str) -> list[float]:
     return [figures[study] for study in SCORED_STUDIES]
 
 
-def table(header: Sequence[str], rows: Iterable[Sequence[Any]], number: str = ".2f") -> str:
+def table(header: Sequence[str], rows: Iterable[Sequence[Any]], number: str = ".2f") -> pd.DataFrame:
     cells = [[format(cell, number) if isinstance(cell, float) else str(cell) for cell in row] for row in rows]
-    return "\n".join(f"| {' | '.join(row)} |" for row in [header, ["---"] * len(header), *cells])
+    return pd.DataFrame(cells, columns=list(header))
 
 
-def score_table(bench: Bench, split: Split, variants: Iterable[str] = _VARIANTS) -> str:
+def score_table(bench: Bench, split: Split, variants: Iterable[str] = _VARIANTS) -> pd.DataFrame:
     figures = {
         name: by_study(evaluation(bench, split, **_VARIANTS[name]), "shared_macro_f1") for name in variants
     }
@@ -58,7 +57,7 @@ def score_table(bench: Bench, split: Split, variants: Iterable[str] = _VARIANTS)
     )
 
 
-def _activities(bench: Bench) -> str:
+def _activities(bench: Bench) -> pd.DataFrame:
     people = evaluation(bench, "person")
     alone = evaluation(bench, "person", gyro=False)["scores"]["per_activity"]
     episodes = {row["activity"]: row for row in people["episodes"]["per_activity"]}
@@ -74,7 +73,7 @@ def _activities(bench: Bench) -> str:
     return table(["Activity", "Precision", "Recall", "F1", "F1, accelerometer alone", "Episodes found"], rows)
 
 
-def _unfamiliar(bench: Bench) -> str:
+def _unfamiliar(bench: Bench) -> pd.DataFrame:
     ours, theirs = (evaluation(bench, "study", thesis=thesis)["unfamiliar"] for thesis in (False, True))
     rows = [
         [
@@ -95,7 +94,7 @@ def _unfamiliar(bench: Bench) -> str:
     return table(header, sorted(rows, key=lambda row: "never" not in row[0]), ".0%")
 
 
-def _calibration(bench: Bench) -> str:
+def _calibration(bench: Bench) -> pd.DataFrame:
     splits: dict[Split, str] = {"person": "Unseen people", "study": "Data set left out"}
     rows = [
         [words, name, found["calibration"]["error"], *by_study(found, "calibration_error")]
@@ -106,7 +105,7 @@ def _calibration(bench: Bench) -> str:
     return table(["Tested on", "Model", "All", *_STUDIES], rows, ".3f")
 
 
-def _robustness(bench: Bench) -> str:
+def _robustness(bench: Bench) -> pd.DataFrame:
     def work(thesis: bool = False, gyro: bool = True) -> dict[str, dict[str, float]]:
         fold = bench.by_person[0]
         return robustness(bench.thesis_model(fold) if thesis else bench.model(fold), fold.test, gyro=gyro)
@@ -126,13 +125,13 @@ def _robustness(bench: Bench) -> str:
     return table(["Change", "Model", *_STUDIES, "Rest called brushing"], rows, ".1%")
 
 
-def _trials(bench: Bench) -> str:
+def _trials(bench: Bench) -> pd.DataFrame:
     names = {"shipped": "Default settings", "one_device": "`ONE_DEVICE` settings", "thesis": "Thesis preset"}
     rows = ([name, *trial_scores(bench, method).values()] for method, name in names.items())
     return table(["Macro-F1", *(f"{length:g} s" for length in TRIAL_S)], rows, ".3f")
 
 
-def _adaptation(bench: Bench) -> str:
+def _adaptation(bench: Bench) -> pd.DataFrame:
     def work() -> dict[str, dict[str, float]]:
         return {fold.name: adaptation(bench.model(fold), fold.test) for fold in bench.by_study}
 
@@ -149,7 +148,7 @@ def _adaptation(bench: Bench) -> str:
 
 def main() -> None:
     bench = Bench.from_command_line(__doc__)
-    sections: dict[str, Callable[[Bench], str]] = {
+    sections: dict[str, Callable[[Bench], pd.DataFrame]] = {
         "left-out": partial(score_table, split="study"),
         "people": partial(score_table, split="person"),
         "activities": _activities,
@@ -160,12 +159,7 @@ def main() -> None:
         "trials": _trials,
     }
     for name, section in sections.items():
-        text = section(bench)
-        print(f"{text}\n", flush=True)
-        before, _, after = re.split(
-            rf"(?s)(?<=<!-- {name} -->)(.*?)(?=<!-- end -->)", PAGE.read_text("utf-8")
-        )
-        PAGE.write_text(f"{before}\n{text}\n{after}", encoding="utf-8")
+        write_table("activity.md", name, section(bench))
 
 
 if __name__ == "__main__":

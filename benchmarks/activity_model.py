@@ -4,6 +4,8 @@ import hashlib
 from dataclasses import replace
 from typing import Any
 
+import pandas as pd
+
 from benchmarks.activity import evaluation, score_table, table
 from benchmarks.activity_folds import FOLDS, Bench
 from benchmarks.tremor_data import OPEN_STUDIES
@@ -70,7 +72,12 @@ def card_page(bench: Bench, card: dict[str, Any]) -> str:
         "## Limits",
         "\n".join(f"- {limit}" for limit in card["limits"]),
     ]
-    return "\n\n".join(paragraphs) + "\n"
+    return "\n\n".join(part if isinstance(part, str) else _markdown(part) for part in paragraphs) + "\n"
+
+
+def _markdown(cells: pd.DataFrame) -> str:
+    rows = [cells.columns, ["---"] * cells.shape[1], *cells.to_numpy()]
+    return "\n".join(f"| {' | '.join(row)} |" for row in rows)
 
 
 def main() -> None:
