@@ -1,4 +1,4 @@
 """Tremor: measurement, detection, summaries and the healthy reference."""
 
-VERSION = "3"
+VERSION = "4"
 """Changes whenever the same recording would give other results."""

@@ -5,16 +5,18 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.special import expit
 
-from har_core.activities import ACTIVITY_NAMES, NO_TASK, UNKNOWN
+from har_core.activities import ACTIVITY_NAMES, NO_TASK, REST, UNKNOWN
 from har_core.recording import Floats
 from har_core.segments import midpoints_s
 
 BRUSHING = "brushing_teeth"
 _NOT_RHYTHMIC = [label for label in ACTIVITY_NAMES if label not in (BRUSHING, NO_TASK, UNKNOWN)]
+_CALM = ("drinking", "pouring", "arms_extended", REST)
 
 # Log odds. docs/tremor.md says on which people these were chosen.
 _THRESHOLD = 3.0
 _STILL_ARM_RELIEF = 2.0
+_LARGE_IN_CALM_RELIEF = 2.0
 _SLOW_PEAK_PENALTY = 1.5
 _OWN_FREQUENCY_RELIEF = 4.0
 _NEIGHBOUR_RELIEF = 2.0
@@ -49,6 +51,7 @@ def weigh_evidence(steps: pd.DataFrame, activity: pd.Series) -> tuple[Floats, ND
         - np.logaddexp(0, rhythm + prior)
         - _THRESHOLD
         + _STILL_ARM_RELIEF * _stillness(steps)
+        + _LARGE_IN_CALM_RELIEF * activity.isin(_CALM).to_numpy() * _largeness(steps)
         # Most voluntary rhythms and their first harmonics lie below 4 Hz.
         - _SLOW_PEAK_PENALTY * (4.75 - frequency_hz).clip(0, 1)
     )
@@ -70,6 +73,12 @@ def _plain_rhythm(steps: pd.DataFrame, brushing: NDArray[np.bool_]) -> NDArray[n
         large | (either > _PLAIN_RHYTHM_BRUSHING),
         (rhythm > _PLAIN_RHYTHM) | (large & (either > _PLAIN_RHYTHM_LARGE)),
     )
+
+
+def _largeness(steps: pd.DataFrame) -> Floats:
+    """0 up to what a healthy wrist seldom exceeds in a calm activity, and 1 from twice that."""
+    turning = steps["fast_gyro_deg_s"].to_numpy(float)
+    return np.nan_to_num(np.log2((turning / _LARGE_DEG_S).clip(1, 2)))
 
 
 def _stillness(steps: pd.DataFrame) -> Floats:

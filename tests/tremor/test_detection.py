@@ -145,3 +145,15 @@ def test_a_persons_own_frequency_supports_a_doubtful_peak_but_only_nearby_and_at
 
     assert flagged(5, 60) == [1] * 5
     assert flagged(9, 60) == flagged(5, 1000) == [0] * 5
+
+
+def test_size_supports_a_doubtful_peak_only_where_healthy_arms_are_calm():
+    def flagged(activity, size_deg_s):
+        measures = measure_tremor([still(10)], TremorSettings())
+        doubtful = ["tremor_score", "rhythm_score", "frequency_hz", "voluntary_gyro_deg_s", "fast_gyro_deg_s"]
+        measures.steps.loc[:, doubtful] = np.float32([2, -9, 6, 30, size_deg_s])
+        steps = detect_tremor(measures, segment_table([(0, 10, activity)]), TremorSettings())
+        return bool((steps["tremor"] == 1).any())
+
+    assert flagged("drinking", 60)
+    assert not any([flagged("drinking", 10), flagged("walking", 60), flagged("unknown", 60)])
