@@ -20,7 +20,8 @@ def show_adaptation(stored: StoredRecording) -> None:
     adapted = workspace().models.adapted(stored.patient_id)
     st.caption(
         "The model learns how this patient moves from the corrections and imported labels on all of their "
-        "recordings. About 30 s of each activity is enough. Accepted predictions are not used, no "
+        "recordings. About 30 s of each activity is enough. Label some other movement too, or what looks "
+        "similar may be drawn into an activity. Accepted predictions are not used, no "
         "correction is overwritten, and no other patient is affected."
     )
     st.markdown(_labelled_text(labelled) if labelled else _nothing_text(stored))
