@@ -127,9 +127,10 @@ def _amplitude_panel(figure: go.Figure, tasks: pd.DataFrame, size: str, unit: st
 
 
 def _power_panel(figure: go.Figure, table: pd.DataFrame, unit: str) -> None:
-    values = table[["rms_low", "rms", "rms_high", "low", "high"]].to_numpy()
+    # The interval of a few seconds' data would squeeze everything else, so it is cut at the edge.
+    values = table[["rms", "low", "high"]].to_numpy()
     values = values[values > 0] if (values > 0).any() else np.ones(1)
-    left, right = math.log10(max(values.min(), values.max() / 1e4)) - 0.1, math.log10(values.max()) + 0.1
+    left, right = math.log10(max(values.min(), values.max() / 1e4)) - 0.15, math.log10(values.max()) + 0.15
     ranged, measured = table.dropna(subset="low"), table.dropna(subset="rms")
     figure.add_bar(
         base=ranged["low"],
@@ -156,8 +157,12 @@ def _power_panel(figure: go.Figure, table: pd.DataFrame, unit: str) -> None:
             "color": np.where(above, palette.TREMOR, palette.INK),
             "symbol": np.where(above, "diamond", "circle"),
         },
-        error_x=_whiskers(measured["rms"], measured["rms_low"], measured["rms_high"]),
-        hovertext=[f"This recording: {number_text(value, unit)}" for value in measured["rms"]],
+        error_x=_whiskers(measured["rms"], measured["rms_low"], measured["rms_high"].clip(upper=10**right)),
+        hovertext=[
+            f"This recording: {number_text(row.rms, unit)} "
+            f"({number_text(row.rms_low)} to {number_text(row.rms_high)})"
+            for row in measured.itertuples()
+        ],
         hoverinfo="text",
         row=1,
         col=4,
