@@ -181,7 +181,11 @@ def _fit_state(inputs: Floats, motion: Floats, posture: Floats, rows: NDArray[np
 def _fit_switching(context: Floats, states: NDArray[np.intp], rows: NDArray[np.bool_]) -> dict[str, Floats]:
     scaled, mean, scale = _standardised(context)
     before = np.eye(_STATES)[np.roll(states, 1)]
-    gate = LogisticRegression(C=3.0, max_iter=2000).fit(np.hstack([3 * before, scaled])[rows], states[rows])
+    inputs = np.hstack([3 * before, scaled])[rows]
+    # Weights of 3 are a third of the usual penalty, whose parameter scikit-learn is renaming.
+    gate = LogisticRegression(max_iter=2000).fit(
+        inputs, states[rows], sample_weight=np.full(len(inputs), 3.0)
+    )
     bias, weights = np.full((_STATES, _STATES), _NEVER), np.zeros((_STATES, context.shape[1]))
     # With two classes scikit-learn gives the odds of the second against the first.
     bias[:, gate.classes_[0]] = 0
