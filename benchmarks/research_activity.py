@@ -29,7 +29,7 @@ RECURRENT: dict[str, Method] = {
 }
 AUTOENCODERS = {name: each.quick() for name, each in VARIANTS.items()}
 METHODS: dict[str, Any] = {"default": EnsembleSettings(), **RECURRENT, **AUTOENCODERS}
-ON_PADS = ("autoencoder", "autoencoder-svm", "autoencoder-tree", "autoencoder-neighbours")
+BASELINES = ("autoencoder-svm", "autoencoder-tree", "autoencoder-neighbours")
 
 # Ruiz Vitte 2025, table 5.2 and figure 5.8; Ni et al. 2022, tables 4 and 6.
 PUBLISHED = {
@@ -57,9 +57,10 @@ def recurrent_rows(bench: Bench) -> list[Row]:
 
 def autoencoder_rows(bench: Bench) -> list[Row]:
     rows = []
-    for study, (first, *others) in ((_Study(bench, "wisdm"), AUTOENCODERS), (_Study(bench, "pads"), ON_PADS)):
-        rows += [study.row(first), study.random_split_row(), *map(study.row, others)]
-    return rows
+    for study in (_Study(bench, "pads"), _Study(bench, "wisdm")):
+        rows += [study.row("autoencoder"), study.random_split_row(), *map(study.row, BASELINES)]
+    first_fold = _Study(bench, "wisdm", tested_folds=1)
+    return rows + [first_fold.row(method) for method in AUTOENCODERS if method not in BASELINES]
 
 
 def left_out_rows(bench: Bench) -> list[Row]:
@@ -80,13 +81,14 @@ def left_out_rows(bench: Bench) -> list[Row]:
 class _Study:
     bench: Bench
     name: str
+    tested_folds: int = FOLDS
 
     def row(self, method: str) -> Row:
         # The ensemble refuses a gyroscope alone.
         default = "needs an accelerometer" if self.name == "pads" else _cell(self.scores("default"))
         own, trivial = _cell(self.scores(method)), _cell(self.scores(_TRIVIAL))
-        title = METHODS[method].name
-        return Row(title, _DATA[self.name], _MEASURE, own, trivial, default, PUBLISHED.get(method, ""))
+        data = _DATA[self.name] + (", first fold" if self.tested_folds == 1 else "")
+        return Row(METHODS[method].name, data, _MEASURE, own, trivial, default, PUBLISHED.get(method, ""))
 
     def random_split_row(self) -> Row:
         mixed, grouped = (
@@ -120,7 +122,8 @@ class _Study:
             return _stored(work(fold))
 
         folds = [
-            self.bench.result(f"{self.name}-{name}-{at + 1}", partial(stored, at)) for at in range(FOLDS)
+            self.bench.result(f"{self.name}-{name}-{at + 1}", partial(stored, at))
+            for at in range(self.tested_folds)
         ]
         return Scores.from_dict(_stored(pool_scores(map(Scores.from_dict, folds))))
 
