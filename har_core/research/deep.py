@@ -17,5 +17,5 @@ def require_torch() -> None:
     if not torch_installed():
         raise DeepExtraMissing(
             "This method needs PyTorch, which is not installed.",
-            "Install the deep extra: pip install 'tremorlens[deep]'.",
+            "Run pip install torch, or in a checkout install the deep extra: pip install -e '.[deep]'.",
         )

@@ -136,7 +136,7 @@ def test_a_flag_that_does_not_fit_the_method_is_refused(cli, study, tmp_path, ar
 def test_without_torch_a_network_says_what_to_install_before_reading(cli, tmp_path, monkeypatch, method):
     monkeypatch.setattr(deep, "torch_installed", lambda: False)
     result = cli("evaluate", tmp_path / "nowhere", "--out", tmp_path / "out", "--method", method)
-    assert result.status and "tremorlens[deep]" in result.err
+    assert result.status and "pip install torch" in result.err
 
 
 def test_help_analysis_the_svm_and_the_pages_never_import_torch(study, tmp_path):
