@@ -21,7 +21,7 @@ from har_core.research.sequence.settings import BILSTM
 )
 def test_a_network_says_what_to_install(monkeypatch, use):
     monkeypatch.setitem(sys.modules, "torch", None)
-    with pytest.raises(DeepExtraMissing, match=r"pip install 'tremorlens\[deep\]'"):
+    with pytest.raises(DeepExtraMissing, match=r"pip install torch.*pip install -e '\.\[deep\]'"):
         use()
 
 
