@@ -79,6 +79,11 @@ class Analysis:
     learned: pd.DataFrame = field(default_factory=lambda: segment_table(columns=()))
     """The spans that an adapted model learned from, which no score may count."""
 
+    @property
+    def sensors(self) -> tuple[str, ...]:
+        """Those of the recording, less one that was faulty throughout."""
+        return tuple(name for name in self.info.sensors if name not in self.quality.ignored_sensors)
+
     @cached_property
     def analysed(self) -> pd.DataFrame:
         """The spans that count: recorded, usable and not excluded by a reviewer."""

@@ -33,6 +33,9 @@ def render() -> None:
     notices = st.container()
     with notices:
         analysis = wait_for(partial(workspace().analysis, stored.id))
+    if analysis.segments.empty:
+        st.info("There is nothing to label: all of this recording was left out. Review says why.")
+        return
     desk = st.session_state.get("relabel_desk")
     if desk is None or desk.recording_id != stored.id:
         desk = st.session_state["relabel_desk"] = Desk.open(stored.id, analysis)

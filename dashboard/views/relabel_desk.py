@@ -44,7 +44,7 @@ class Desk:
     def open(cls, recording_id: str, analysis: Analysis) -> "Desk":
         start_s = float(analysis.segments["start_s"].min())
         end_s = min(start_s + _FIRST_VIEW_S, timeline_end_s(analysis))
-        return cls(recording_id, (start_s, end_s), analysis.info.sensors[0])
+        return cls(recording_id, (start_s, end_s), analysis.sensors[0])
 
     @property
     def origin(self) -> Tab:

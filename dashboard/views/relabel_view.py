@@ -62,7 +62,7 @@ def timeline_data(
         "labelled": analysis.labels is not None,
         "activities": [_activity(label) for label in labels],
         "sensor": desk.sensor,
-        "sensors": {sensor: SENSOR_NAMES[sensor].capitalize() for sensor in analysis.info.sensors},
+        "sensors": {sensor: SENSOR_NAMES[sensor].capitalize() for sensor in analysis.sensors},
         "order": desk.order,
         "orders": _ORDERS | ({} if analysis.labels is None else {"mismatch": "Differs from the import"}),
         "undo": undo and f"Undo: {entry_text(undo, analysis)}",

@@ -20,7 +20,7 @@ _LISTED_EPISODES = 200
 
 def render(stored: StoredRecording, analysis: Analysis) -> str:
     """Returns the sensor that the user chose to look at."""
-    sensors = (list(analysis.measures.spectra) or list(analysis.info.sensors))[::-1]
+    sensors = analysis.sensors[::-1]
     with st.container(horizontal=True, vertical_alignment="center"):
         st.header("Tremor per activity")
         shown = st.segmented_control(

@@ -34,15 +34,16 @@ def render() -> None:
 
 
 def _upload() -> None:
-    left, right = st.columns([3, 2])
+    left, right = st.columns(2)
     files = left.file_uploader(
-        "Recording: the device's file, its sensor files together, or a zip",
+        "Recording: the device's file, its sensor files, or a zip",
         accept_multiple_files=True,
         key="recording_files",
     )
     label_file = right.file_uploader(
         "Activity labels (optional)",
         key="label_file",
+        max_upload_size=50,
         help="What was done when: a table with the columns start_s, end_s and label, or an export from ELAN, "
         "Audacity, Label Studio or BORIS. Without labels, activities are recognised automatically.",
     )

@@ -92,6 +92,8 @@ def activity_source(analysis: Analysis) -> str:
     """Where the activities come from, and how much a person has checked."""
     if analysis.labels is not None:
         source = "Activities come from the labels supplied"
+    elif "acc" not in analysis.sensors or not analysis.info.has_gravity:
+        source = "Activities need an accelerometer with gravity, or labels"
     elif (analysis.segments["label"] == UNKNOWN).all():
         source = "No activity could be recognised"
     else:

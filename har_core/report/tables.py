@@ -66,7 +66,7 @@ def figure_texts(figures: Any) -> dict[str, str]:
 
 def amplitude_column(analysis: Analysis) -> tuple[str, str]:
     """The column that best gives the tremor's size, and its unit."""
-    return ("displacement_mm", "mm") if "acc" in analysis.measures.spectra else ("rotation_deg", "°")
+    return ("displacement_mm", "mm") if "acc" in analysis.sensors else ("rotation_deg", "°")
 
 
 def against_healthy(analysis: Analysis, sensor: str) -> pd.DataFrame:

@@ -112,3 +112,24 @@ def test_one_click_opens_a_sample_marked_as_simulated(page, server):
     expect(page.locator(".st-key-spectra .js-line").first).to_be_visible()
     page.get_by_role("radio", name="Episodes").click()
     expect(page.get_by_text("episodes, longest first")).to_be_visible()
+
+
+def test_every_page_copes_with_a_watch_on_a_table_and_with_a_dead_sensor(page, server, tmp_path):
+    table = trembling_arm(600).filter(regex="time|acc")
+    table[["acc_x", "acc_y", "acc_z"]] = np.random.default_rng(0).normal([0, 0, 9.81], 0.01, (len(table), 3))
+    dead = trembling_arm(60).assign(acc_x=0.0, acc_y=0.0, acc_z=9.81)
+    dead["gyro_x"] += np.sign(dead["time_s"] - 30) / 4
+    server.start()
+    for name, samples, answer, on_relabel in (
+        ("table.parquet", table, "could not be assessed", "nothing to label"),
+        ("dead.parquet", dead, "Tremor was present", "To review"),
+    ):
+        page.goto(server.url)
+        upload(page, "recording_files", write_plain(tmp_path / name, samples))
+        page.get_by_role("button", name="Analyse").click()
+        expect(page.locator(".st-key-answer")).to_contain_text(answer)
+        expect(page.get_by_text("Data quality and method")).to_be_visible()
+        page.get_by_role("link", name="Relabel").click()
+        expect(page.get_by_text(on_relabel).first).to_be_visible()
+        page.get_by_role("link", name="Patient").click()
+        expect(page.get_by_role("tab", name="Doses")).to_be_visible()
