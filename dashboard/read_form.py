@@ -13,7 +13,8 @@ from har_core.errors import InputError
 from har_core.readers import AmbiguousInput, Question, ReadOptions
 from har_core.readers.options import CHOICES, NO_COLUMN
 from har_core.readers.reading import Reading, read_source
-from har_core.report.words import SENSOR_NAMES, duration_text, list_text
+from har_core.recording import SENSOR_NAMES
+from har_core.report.words import duration_text, list_text
 
 _STATE = "read_form"
 _PROMPTS = {

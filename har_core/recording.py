@@ -13,6 +13,7 @@ from har_core.errors import InputError, RecordingTooShort
 
 Floats = NDArray[np.floating[Any]]
 
+SENSOR_NAMES = {"acc": "accelerometer", "gyro": "gyroscope"}
 GRAVITY_M_S2 = 9.80665
 MIN_TREMOR_RATE_HZ = 19.5
 """A nominal 20 Hz, less the clock error of real devices."""

@@ -1,7 +1,6 @@
 """Background work for the Models page. Its state is in files, so it outlives a refresh or a restart."""
 
 import json
-import os
 import subprocess
 import sys
 import threading
@@ -12,7 +11,7 @@ from pathlib import Path
 from typing import Any, Literal
 from uuid import uuid4
 
-from har_core.bundle import BUNDLE_DIR
+from har_core.bundle import dashboard_environment
 from har_core.errors import InputError
 from har_core.workspace.files import make_private_folder, remove, replacing
 
@@ -126,10 +125,9 @@ class Jobs:
             make_private_folder(job.folder)
             job.report(Status())
             _write(job.folder / "request.json", asdict(request))
-            search_path = os.pathsep.join(filter(None, [str(BUNDLE_DIR), os.environ.get("PYTHONPATH")]))
             worker = subprocess.Popen(
                 [sys.executable, "-P", "-m", "dashboard.views.models_worker", str(job.folder)],
-                env=os.environ | {"PYTHONPATH": search_path},
+                env=dashboard_environment(),
                 stdin=subprocess.DEVNULL,
             )
         threading.Thread(target=_watch, args=(worker, job), daemon=True).start()

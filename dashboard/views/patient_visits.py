@@ -9,9 +9,10 @@ from dashboard.views.patient_case import Case, forget_case
 from dashboard.views.patient_file import confirm_deletion
 from dashboard.widgets import errors_shown, plain
 from har_core.errors import InputError
+from har_core.recording import SENSOR_NAMES
 from har_core.report.change_words import date_text
 from har_core.report.tables import tremor_percent_text
-from har_core.report.words import SENSOR_NAMES, duration_text, list_text
+from har_core.report.words import duration_text, list_text
 from har_core.workspace import Patient, StoredRecording
 
 _WRISTS = {"Left": "left", "Right": "right", "Not known": None}

@@ -11,8 +11,9 @@ import pandas as pd
 from dashboard.views.relabel_desk import Desk, entry_text, timeline_end_s
 from har_core.activities import ACTIVITY_NAMES, UNKNOWN, activity_order, display_name
 from har_core.analysis import Analysis
+from har_core.recording import SENSOR_NAMES
 from har_core.report import palette
-from har_core.report.words import SENSOR_NAMES, SENSOR_UNITS, duration_text, percent_text
+from har_core.report.words import SENSOR_UNITS, duration_text, percent_text
 from har_core.segments import midpoints_s, row_at, segment_table, subtract, total_s, union
 from har_core.workspace import Workspace
 from har_core.workspace.editing import Editor

@@ -13,6 +13,7 @@ from dashboard.waiting import wait_for
 from dashboard.widgets import errors_shown, plain, show_chart, simulated_badge
 from har_core.activities import display_name
 from har_core.analysis import Analysis
+from har_core.recording import SENSOR_NAMES
 from har_core.report import outputs
 from har_core.report.answer import (
     activity_source,
@@ -24,7 +25,7 @@ from har_core.report.answer import (
 )
 from har_core.report.spreadsheet import XLSX_MIME, xlsx_bytes
 from har_core.report.tables import EXPLANATIONS, interval_text, tremor_percent_text
-from har_core.report.words import SENSOR_NAMES, band_text, duration_text, list_text
+from har_core.report.words import band_text, duration_text, list_text
 from har_core.segments import total_s
 from har_core.workspace import StoredRecording
 from har_core.workspace.visits import report_pdf

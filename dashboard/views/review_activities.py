@@ -8,10 +8,11 @@ from dashboard.views.review_timeline import jump_to, jumps
 from dashboard.widgets import show_chart
 from har_core.activities import display_name
 from har_core.analysis import Analysis
+from har_core.recording import SENSOR_NAMES
 from har_core.report.answer import amplitude_text
 from har_core.report.tables import EXPLANATIONS, activity_table
 from har_core.report.timeline import stretch_for, view_of
-from har_core.report.words import SENSOR_NAMES, SENSOR_UNITS, duration_text, time_text
+from har_core.report.words import SENSOR_UNITS, duration_text, time_text
 from har_core.tremor.summary import activity_spectra
 from har_core.workspace import StoredRecording
 

@@ -11,8 +11,9 @@ from dashboard.session import workspace
 from dashboard.widgets import errors_shown, plain
 from har_core.activities import display_name
 from har_core.analysis import Analysis
+from har_core.recording import SENSOR_NAMES
 from har_core.report.tables import figure_texts, tremor_percent_text
-from har_core.report.words import SENSOR_NAMES, TOO_LITTLE_DATA, list_text, percent_text
+from har_core.report.words import TOO_LITTLE_DATA, list_text, percent_text
 from har_core.research.beside_default import MOST_PIECES, judge_activities
 from har_core.workspace import StoredModel, StoredRecording
 

@@ -9,8 +9,9 @@ from typing import Annotated
 
 import typer
 
-from har_core.bundle import BUNDLE_DIR
+from har_core.bundle import dashboard_environment
 from har_core.cli.console import progress_bar
+from har_core.cli.import_ import WorkspaceFlag
 from har_core.errors import InputError
 
 _USUAL_PORTS = range(8501, 8521)
@@ -23,9 +24,7 @@ def command(
     port: Annotated[
         int | None, typer.Option(min=1, max=65535, help="Default: 8501, or the next free port.")
     ] = None,
-    workspace: Annotated[
-        Path | None, typer.Option(help="Where patients are stored. Default: your data folder.")
-    ] = None,
+    workspace: WorkspaceFlag = None,
     browser: Annotated[bool, typer.Option(help="Open a browser, where there is a screen.")] = True,
 ) -> None:
     """Open the dashboard, on this computer only (127.0.0.1)."""
@@ -33,8 +32,7 @@ def command(
     if not browser:
         flags.append("--server.headless=true")
     folder = _prepare(workspace, demo=demo)
-    search_path = os.pathsep.join(filter(None, [str(BUNDLE_DIR), os.environ.get("PYTHONPATH")]))
-    environment = os.environ | {"TREMORLENS_WORKSPACE": str(folder), "PYTHONPATH": search_path}
+    environment = dashboard_environment() | {"TREMORLENS_WORKSPACE": str(folder)}
     # -P keeps the working folder off the import path.
     server = [sys.executable, "-P", "-m", "dashboard", *flags]
     if os.name == "posix":

@@ -7,9 +7,7 @@ from datetime import datetime, timedelta
 from har_core.errors import InputError
 
 TOO_LITTLE_DATA = "too little data"
-SENSOR_NAMES = {"acc": "accelerometer", "gyro": "gyroscope"}
 SENSOR_UNITS = {"acc": "m/s²", "gyro": "°/s"}
-RMS_COLUMNS = {"acc": "acc_rms_m_s2", "gyro": "gyro_rms_deg_s"}
 
 
 def duration_text(seconds: float) -> str:

@@ -3,13 +3,14 @@
 import math
 
 from har_core.analysis import Analysis
+from har_core.recording import SENSOR_NAMES
 from har_core.report import palette
 from har_core.report.answer import amplitude_text, answer_sentences, finding, frequency_text, warnings_of
 from har_core.report.change_words import date_text
 from har_core.report.pdf.content import Report
 from har_core.report.pdf.sheet import BODY, LEAD, LEFT, NOTE, PANEL, SPAN, Sheet, Style, wrapped
 from har_core.report.tables import EXPLANATIONS, figure_texts, interval_text
-from har_core.report.words import SENSOR_NAMES, duration_text, percent_text
+from har_core.report.words import duration_text, percent_text
 
 _PADDING = 11
 _CHARACTER = ("Kind", "Episodes", "90th percentile", "Amplitude grade", "Stability index")

@@ -45,6 +45,3 @@ class Finding:
     """None where it concerns the whole recording and has no place on the timeline."""
     detail: str = ""
     """A sentence with this recording's figures."""
-
-
-SENSOR_WORDS = {"acc": "accelerometer", "gyro": "gyroscope"}

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from har_core.recording import GRAVITY_M_S2, MIN_TREMOR_RATE_HZ, Floats
+from har_core.recording import GRAVITY_M_S2, MIN_TREMOR_RATE_HZ, SENSOR_NAMES, Floats
 from har_core.segments import intersect
-from har_core.signal.quality.issues import EXCLUDED, NOTED, SENSOR_WORDS, UNASSESSABLE, Finding
+from har_core.signal.quality.issues import EXCLUDED, NOTED, UNASSESSABLE, Finding
 from har_core.signal.quality.wear import STILL_SPREAD
 from har_core.signal.quality.windows import Indices, Mask, Windows, is_pure_tone, runs
 
@@ -46,7 +46,7 @@ def find_repeats(windows: Windows) -> tuple[list[Finding], tuple[str, ...]]:
             findings.append(Finding("stuck_sensor", UNASSESSABLE, intersect(stuck, moving)))
         elif np.ptp(mean, axis=0).max() > _POSTURE_CHANGE[other]:
             ignored.append(sensor)
-            findings.append(Finding("stuck_sensor", NOTED, detail=f"The {SENSOR_WORDS[sensor]} is not used."))
+            findings.append(Finding("stuck_sensor", NOTED, detail=f"The {SENSOR_NAMES[sensor]} is not used."))
     return findings, tuple(ignored)
 
 
@@ -123,7 +123,7 @@ def _held(windows: Windows, sensor: str, rates: Floats, *, ignored: bool) -> Ite
     if not held.any():
         return
     typical = float(np.median(rates[held]))
-    detail = f"The {SENSOR_WORDS[sensor]} gave about {typical:.0f} new readings a second"
+    detail = f"The {SENSOR_NAMES[sensor]} gave about {typical:.0f} new readings a second"
     if ignored:
         yield Finding("held_values", NOTED, detail=f"{detail}, too few for tremor, and is not used.")
         return

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from har_core.recording import GRAVITY_M_S2, Floats
-from har_core.signal.quality.issues import NOTED, SENSOR_WORDS, Finding
+from har_core.recording import GRAVITY_M_S2, SENSOR_NAMES, Floats
+from har_core.signal.quality.issues import NOTED, Finding
 from har_core.signal.quality.windows import Indices, Windows, is_pure_tone, runs
 
 # No wrist sensor has a smaller range.
@@ -35,7 +35,7 @@ def find_clipping(windows: Windows) -> Iterator[Finding]:
         spans = windows.spans_of(visits) + np.array([-_CLIP_REACH_S, _CLIP_REACH_S])
         factor, words = _UNITS[sensor]
         limit = words.format(factor * min(limit for limit, _ in piles))
-        detail = f"The {SENSOR_WORDS[sensor]} stops at {limit}."
+        detail = f"The {SENSOR_NAMES[sensor]} stops at {limit}."
         yield Finding("clipping", NOTED, spans.clip(0, windows.recording.duration_s), detail)
 
 
