@@ -1,29 +1,98 @@
-"""Starts the server. Arguments are passed on to `streamlit run`."""
+"""Starts the server behind its guards. `tremorlens serve` runs this."""
 
+import argparse
+import os
 import sys
-import tomllib
-from collections.abc import Iterator
+import webbrowser
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
+from pathlib import Path
+from threading import Thread
+from typing import Any
 
-from streamlit import net_util
-from streamlit.web import cli
+import streamlit as st
+from starlette.middleware import Middleware
+from streamlit import config, net_util
 
+from dashboard.access.deployment import current
+from dashboard.access.gate import LoginGate
+from dashboard.access.hosts import HostGuard
 from har_core.bundle import BUNDLE_DIR
+from har_core.errors import InputError
+from har_core.login import LOOPBACK, Login, listening_plan
 
 
-def _configured_flags() -> Iterator[str]:
-    config = tomllib.loads((BUNDLE_DIR / ".streamlit" / "config.toml").read_text(encoding="utf-8"))
-    for section, options in config.items():
-        for name, value in options.items():
-            for item in value if isinstance(value, list) else [value]:
-                yield f"--{section}.{name}={item}"
+def serve(address: str, port: int, login: Login | None, *, browser: bool) -> None:
+    _isolate_streamlit()
+    guards = [Middleware(HostGuard, login), *([Middleware(LoginGate, login)] if login else [])]
+    current.guarded, current.login = True, login
+    local_name = f"[{address}]" if ":" in address else address
+    url = login.public_url if login else f"http://{local_name}:{port}"
+
+    @asynccontextmanager
+    async def announce(_: st.App) -> AsyncIterator[None]:
+        guarded = f", behind a login (listening on {local_name}:{port})" if login else ""
+        print(f"TremorLens is at {url}{guarded}. Stop it with Ctrl+C.", flush=True)
+        if browser and _has_screen():
+            Thread(target=webbrowser.open, args=[url], daemon=True).start()
+        yield
+
+    app = st.App(
+        BUNDLE_DIR / "dashboard" / "app.py",
+        secrets=_secrets(login) if login else None,
+        middleware=guards,
+        lifespan=announce,
+    )
+    settings = {
+        "server.address": address,
+        "server.port": port,
+        "server.allowedHosts": [login.public_host] if login else [address, LOOPBACK, "::1", "localhost"],
+        "server.corsAllowedOrigins": [login.public_url] if login else [],
+        "server.headless": True,
+        "logger.hideWelcomeMessage": True,
+    }
+    with suppress(KeyboardInterrupt):
+        app.run(config=settings)
 
 
-def _no_address() -> None:
-    return None
+def _isolate_streamlit() -> None:
+    # A config.toml or secrets.toml in the home or working folder could add routes, or name users by a header.
+    own = str(BUNDLE_DIR / ".streamlit" / "config.toml")
+    config.get_config_files = lambda file_name: [own] if file_name == "config.toml" else []
+    # Faced with a foreign origin, Streamlit would ask a public service for this machine's address.
+    net_util.get_external_ip = net_util.get_internal_ip = lambda: None
+
+
+def _secrets(login: Login) -> dict[str, Any]:
+    # Streamlit would copy a value at the top level into the environment; those in a section stay here.
+    return {
+        "auth": {
+            "redirect_uri": f"{login.public_url}/oauth2callback",
+            "cookie_secret": login.cookie_secret,
+            "client_id": login.client_id,
+            "client_secret": login.client_secret,
+            "server_metadata_url": login.metadata_url,
+        }
+    }
+
+
+def _has_screen() -> bool:
+    return sys.platform != "linux" or bool(os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--host", default=LOOPBACK)
+    parser.add_argument("--port", type=int, default=8501)
+    parser.add_argument("--login", type=Path)
+    parser.add_argument("--browser", action="store_true")
+    asked = parser.parse_args()
+    try:
+        address, login = listening_plan(asked.host, asked.login)
+    except InputError as error:
+        parser.error(str(error))
+    serve(address, asked.port, login, browser=asked.browser)
 
 
 if __name__ == "__main__":
-    # Faced with a foreign origin, Streamlit would ask a public service for this machine's address.
-    net_util.get_external_ip = net_util.get_internal_ip = _no_address  # type: ignore[assignment]
-    app = str(BUNDLE_DIR / "dashboard" / "app.py")
-    cli.main(["run", app, *_configured_flags(), *sys.argv[1:]], prog_name="streamlit")
+    main()

@@ -1,22 +1,52 @@
 """What the pages share: the workspace, and which patient and recording are open."""
 
+import logging
+
 import streamlit as st
 
+from dashboard.access.deployment import current
+from dashboard.access.visitors import claimed_name
+from dashboard.jobs.analysing import ServedWorkspace
+from dashboard.jobs.job_queue import JobQueue
 from dashboard.navigation import page
+from har_core.errors import TremorLensError
 from har_core.workspace import Patient, StoredRecording, Workspace
+from har_core.workspace.audit import record_action
+from har_core.workspace.errors import WorkspaceError
 from har_core.workspace.history import local_user
 
 _OPEN = "open_recording"
 
 
+class NotSignedIn(TremorLensError):
+    """A shared server does not know whose tab this is."""
+
+
 @st.cache_resource(show_spinner=False)
 def workspace() -> Workspace:
-    return Workspace()
+    return ServedWorkspace()
+
+
+def job_queue() -> JobQueue:
+    return JobQueue(workspace())
 
 
 def author() -> str:
-    """Who is making edits."""
-    return local_user()
+    """Who is making edits. Ask in the page's own thread: a job or a deferred download has no user."""
+    if current.login is None:
+        return local_user()
+    if name := claimed_name(st.user, current.login):
+        return name
+    raise NotSignedIn("This tab is not signed in.", "Sign in again.")
+
+
+def audit(action: str, **details: object) -> None:
+    """On a shared server, notes who has just done something. Give ids, never names of patients or files."""
+    if current.login:
+        try:
+            record_action(workspace().folder, author(), action, **details)
+        except WorkspaceError as error:
+            logging.getLogger("tremorlens").error("Not in the audit log: %s %s. %s", author(), action, error)
 
 
 def open_recording(recording_id: str, on_page: str = "review") -> None:

@@ -3,12 +3,26 @@ import subprocess
 import time
 
 
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def wait_until_listening(port, process, log):
+    for _ in range(900):
+        assert process.poll() is None, log.read_text()
+        try:
+            return socket.create_connection(("127.0.0.1", port), timeout=1).close()
+        except OSError:
+            time.sleep(0.2)
+    raise TimeoutError(log.read_text())
+
+
 class Server:
     """`tremorlens serve` in a process of its own, with its workspace and log in ``folder``."""
 
     def __init__(self, command, folder):
-        with socket.create_server(("127.0.0.1", 0)) as probe:
-            self.port = probe.getsockname()[1]
+        self.port = free_port()
         self.url = f"http://127.0.0.1:{self.port}"
         self.command = command
         self.workspace = folder / "workspace"
@@ -22,15 +36,8 @@ class Server:
             self.process = subprocess.Popen(
                 [*self.command, *serve], stdout=log, stderr=log, cwd=self.log.parent
             )
-        for _ in range(900):
-            assert self.process.poll() is None, self.log.read_text()
-            try:
-                socket.create_connection(("127.0.0.1", self.port), timeout=1).close()
-            except OSError:
-                time.sleep(0.2)
-            else:
-                return self
-        raise TimeoutError(self.log.read_text())
+        wait_until_listening(self.port, self.process, self.log)
+        return self
 
     def stop(self):
         if self.process:

@@ -1,5 +1,6 @@
 """`tremorlens serve`"""
 
+import errno
 import os
 import socket
 import subprocess
@@ -13,6 +14,7 @@ from har_core.bundle import dashboard_environment
 from har_core.cli.console import progress_bar
 from har_core.cli.import_ import WorkspaceFlag
 from har_core.errors import InputError
+from har_core.login import LOOPBACK, listening_plan
 
 _USUAL_PORTS = range(8501, 8521)
 
@@ -26,11 +28,25 @@ def command(
     ] = None,
     workspace: WorkspaceFlag = None,
     browser: Annotated[bool, typer.Option(help="Open a browser, where there is a screen.")] = True,
+    host: Annotated[
+        str, typer.Option(metavar="ADDRESS", help="Where to listen. Beyond loopback, it needs --login.")
+    ] = LOOPBACK,
+    login: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Share the server: a TOML file with the OIDC provider and the users."
+        ),
+    ] = None,
 ) -> None:
-    """Open the dashboard, on this computer only (127.0.0.1)."""
-    flags = [f"--server.port={_free_port(port)}"]
-    if not browser:
-        flags.append("--server.headless=true")
+    """Open the dashboard: on this computer only, or shared behind a login."""
+    address, _ = listening_plan(host, login)
+    # A proxy or a provider expects a shared server on one port, so it never moves to the next.
+    port = _free_port(address, port or (_USUAL_PORTS[0] if login else None))
+    flags = [f"--host={address}", f"--port={port}"]
+    if login:
+        flags.append(f"--login={login.absolute()}")
+    if browser:
+        flags.append("--browser")
     folder = _prepare(workspace, demo=demo)
     environment = dashboard_environment() | {"TREMORLENS_WORKSPACE": str(folder)}
     # -P keeps the working folder off the import path.
@@ -51,11 +67,16 @@ def _prepare(folder: Path | None, *, demo: bool) -> Path:
     return workspace.folder
 
 
-def _free_port(asked: int | None) -> int:
+def _free_port(address: str, asked: int | None) -> int:
+    family = socket.AF_INET6 if ":" in address else socket.AF_INET
     for port in [asked] if asked else _USUAL_PORTS:
         try:
-            socket.create_server(("127.0.0.1", port)).close()
-        except OSError:
+            socket.create_server((address, port), family=family).close()
+        except OSError as error:
+            if error.errno in (errno.EADDRNOTAVAIL, errno.EAFNOSUPPORT):
+                raise InputError(
+                    f"This computer has no address {address}.", "Give one of its own with --host."
+                ) from error
             continue
         return port
     raise InputError(

@@ -38,6 +38,13 @@ def replacing(path: Path) -> Iterator[Path]:
             draft.unlink(missing_ok=True)
 
 
+def move(source: Path, target: Path) -> None:
+    """Within one disk, so that it is done at once or not at all."""
+    with storage_errors(target.parent):
+        source.replace(target)
+        _flush_folder(target.parent)
+
+
 def remove(path: Path) -> None:
     with storage_errors(path.parent), suppress(FileNotFoundError):
         if path.is_dir():
