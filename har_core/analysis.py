@@ -41,7 +41,7 @@ def analyze(
     model = model or default_model()
     progress(0.0, "Checking quality")
     quality = assess_quality(recording)
-    blocks = usable_blocks(recording, quality)
+    blocks = usable_blocks(recording, quality, lazily=True)
     recognisable = blocks if recording.has_gravity else []
     predicted = model.predict(recognisable, part(progress, 0.1, 0.7))
     declined = segment_table(

@@ -1,10 +1,11 @@
 """The types that carry signals. Units are SI: m/s² with gravity, rad/s and s."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
 from itertools import pairwise
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +20,34 @@ MIN_TREMOR_RATE_HZ = 19.5
 """A nominal 20 Hz, less the clock error of real devices."""
 MAX_BRIDGED_STEP_S = 0.25
 """A longer pause between samples can hide a whole tremor cycle, so it is a gap."""
+
+_GAP_STEPS = 2.5
+"""In a very slow recording, a pause is a gap only if it is so many of the usual steps."""
+_CHUNK_SAMPLES = 1 << 17
+
+
+class Signal(Protocol):
+    """(samples, axes), of which only consecutive samples are asked for. An array is one."""
+
+    @property
+    def shape(self) -> tuple[int, ...]: ...
+
+    def __len__(self) -> int: ...
+
+    def __getitem__(self, rows: slice, /) -> Floats: ...
+
+
+def chunks(count: int) -> Iterator[slice]:
+    """So many samples in parts. A temporary array for a whole week would take up to a gigabyte."""
+    return (slice(start, min(start + _CHUNK_SAMPLES, count)) for start in range(0, count, _CHUNK_SAMPLES))
+
+
+def _median_magnitude(values: Floats) -> float:
+    magnitudes = np.empty(len(values), dtype=np.result_type(values, np.float32))
+    for rows in chunks(len(values)):
+        x, y, z = values[rows].T.astype(magnitudes.dtype, copy=False)
+        magnitudes[rows] = np.sqrt(x * x + y * y + z * z)
+    return float(np.median(magnitudes, overwrite_input=True))
 
 
 def _sensors(acc: Floats | None, gyro: Floats | None) -> tuple[str, ...]:
@@ -69,7 +98,7 @@ class Recording:
             raise RecordingTooShort(
                 "The recording has fewer than two samples.", "Export the whole recording.", self.name
             )
-        if self.time_s[0] != 0 or not (np.diff(self.time_s) > 0).all() or np.isinf(self.time_s[-1]):
+        if self.time_s[0] != 0 or not (self.time_s[1:] > self.time_s[:-1]).all() or np.isinf(self.time_s[-1]):
             raise InputError(
                 "time_s does not start at 0 and rise with every sample.",
                 "Sort the samples, drop repeated times and subtract the first time.",
@@ -96,10 +125,20 @@ class Recording:
     @cached_property
     def stretches(self) -> list[slice]:
         """The runs of samples between gaps."""
-        steps = np.diff(self.time_s)
-        longest = max(MAX_BRIDGED_STEP_S, 2.5 * float(np.median(steps)))
-        edges = [0, *(np.flatnonzero(steps > longest) + 1).tolist(), len(self.time_s)]
+        longest_s = MAX_BRIDGED_STEP_S
+        if len(self._samples_after(longest_s / _GAP_STEPS)) >= len(self.time_s) // 2:
+            longest_s = max(longest_s, _GAP_STEPS * float(np.median(np.diff(self.time_s))))
+        edges = [0, *self._samples_after(longest_s).tolist(), len(self.time_s)]
         return [slice(start, stop) for start, stop in pairwise(edges)]
+
+    def _samples_after(self, pause_s: float) -> NDArray[np.intp]:
+        """The samples that follow a longer pause."""
+        return np.concatenate(
+            [
+                np.flatnonzero(np.diff(self.time_s[rows.start : rows.stop + 1]) > pause_s) + rows.start + 1
+                for rows in chunks(len(self.time_s))
+            ]
+        )
 
     @cached_property
     def sample_rate_hz(self) -> float:
@@ -116,7 +155,7 @@ class Recording:
             sample_rate_hz=self.sample_rate_hz,
             duration_s=self.duration_s,
             start_time=self.start_time,
-            acc_median_m_s2=None if self.acc is None else float(np.median(np.linalg.norm(self.acc, axis=1))),
+            acc_median_m_s2=None if self.acc is None else _median_magnitude(self.acc),
             has_gravity=self.has_gravity,
             warnings=self.warnings,
             source_sha256=self.source_sha256,

@@ -10,10 +10,10 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import convolve1d
-from scipy.signal import firwin, get_window
 
 from har_core.activity.windows import RATE_HZ, STEP_SAMPLES, Integers, Windows
 from har_core.recording import GRAVITY_M_S2, Floats
+from har_core.signal.interpolation import low_pass_taps
 
 VERSION = 1
 """Stored models depend on every number here: after a release, a change needs a new version, and the code
@@ -25,7 +25,7 @@ _GYRO_NOISE = 0.012
 _ACC_LIMIT_G = 8.0
 _GYRO_LIMIT_RAD_S = 35.0
 
-_SLOW_TAPS = firwin(41, 3.0, window=("kaiser", 5.0), fs=RATE_HZ).astype(np.float32)
+_SLOW_TAPS = low_pass_taps(20, 3.0 / (RATE_HZ / 2), 5.0).astype(np.float32)
 _TREND_TAPS = (np.hanning(17) / np.hanning(17).sum()).astype(np.float32)
 _SLOW_SAMPLES = STEP_SAMPLES // 2
 _CHANGE_LAGS = (1, 3, 8)
@@ -41,7 +41,7 @@ _NEXT, _PREVIOUS = [1, 2, 0], [2, 0, 1]
 
 def _fourier_basis() -> Floats:
     """Hann-tapered half-hertz bins that ignore a frame's mean, scaled so that their powers sum to its own."""
-    taper = get_window("hann", _FRAME_SAMPLES, fftbins=False)
+    taper = np.hanning(_FRAME_SAMPLES)
     angles = 2 * np.pi * np.outer(_BINS, np.arange(_FRAME_SAMPLES)) / _FRAME_SAMPLES
     basis = np.concatenate([np.cos(angles), np.sin(angles)]) * taper
     basis -= np.outer(basis.sum(axis=1), taper / taper.sum())

@@ -6,11 +6,10 @@ from typing import Self
 
 import numpy as np
 
-from har_core.activity.windows import Integers
 from har_core.recording import Floats
 
 WEIGHTS = ("first", "first_bias", "heads", "heads_bias", "second", "second_bias", "joint", "joint_bias")
-_FEATURE_LIMIT = 5.0
+FEATURE_LIMIT = 5.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,14 +56,10 @@ class Network:
         kept = {name: self.weights[name].take(classes, axis=-1) for name in outputs}
         return replace(self, weights=self.weights | kept)
 
-    def reordered(self, order: Integers) -> Self:
-        """As if its standardised inputs came in ``order``, which must be its own inverse."""
-        return replace(self, weights=self.weights | {"first": self.weights["first"][:, order]})
-
     def standardised(self, features: Floats) -> Floats:
         values = np.subtract(features, self.centre, dtype=np.float32, order="C")
         values /= self.scale
-        return np.clip(values, -_FEATURE_LIMIT, _FEATURE_LIMIT, out=values)
+        return np.clip(values, -FEATURE_LIMIT, FEATURE_LIMIT, out=values)
 
     def forward(self, inputs: Floats, kept: Floats | None = None) -> Pass:
         """``inputs`` are standardised features. ``kept`` scales the hidden units, for dropout."""

@@ -7,6 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from har_core.activity.features import Features, window_features
+from har_core.activity.inference import mean_logits
 from har_core.activity.network import Network, softmax
 from har_core.activity.windows import PADDING_STEPS, STEP_S, STEP_SAMPLES, step_count
 from har_core.recording import Floats
@@ -26,10 +27,9 @@ class Classifiers:
         logits = []
         for network in self.networks:
             count = network.centre.shape[1]
-            inputs = network.standardised(features.values[..., :count])
-            views = [network, network.reordered(features.swapped[:count])] if any_mounting else [network]
-            logits += [view.forward(inputs).logits for view in views]
-        return softmax(np.mean(logits, axis=0))
+            swapped = features.swapped[:count] if any_mounting else None
+            logits.append(mean_logits(network, features.values[..., :count], swapped))
+        return softmax(sum(logits[1:], logits[0]) / len(logits))
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +67,7 @@ class Recogniser:
         """
         answers = [self.acc.probabilities(features, self.any_mounting)]
         if self.gyro is not None and features.has_gyro:
-            known, both = list(self.gyro.classes), answers[0].copy()
+            known, both = list(self.gyro.classes), np.copy(answers[0])
             share = both[..., known].sum(axis=-1, keepdims=True)
             both[..., known] = share * self.gyro.probabilities(features, self.any_mounting)
             answers.append(both)

@@ -21,7 +21,7 @@ _MAX_JUMPS = 2000
 def repair_clock(stream: Stream) -> Stream:
     """The stream with strictly rising times, and a warning for each kind of fault that was mended."""
     if not np.isfinite(stream.time_s).all():
-        stream = _take(stream, np.isfinite(stream.time_s))
+        stream = stream.keep(np.isfinite(stream.time_s))
     if len(stream.time_s) < 2:
         raise RecordingTooShort("It has fewer than two readable samples.", "Export the whole recording.")
     stream = _without_far_ends(stream)
@@ -33,7 +33,7 @@ def repair_clock(stream: Stream) -> Stream:
         stream = _separate_ties(stream)
         # Stamps a rounding error apart leave no room to spread into.
         rising = np.r_[True, stream.time_s[1:] > np.maximum.accumulate(stream.time_s)[:-1]]
-        stream = _without_far_ends(stream if rising.all() else _take(stream, rising))
+        stream = _without_far_ends(stream if rising.all() else stream.keep(rising))
     return stream
 
 
@@ -49,16 +49,6 @@ def typical_step(time: Floats) -> float:
     return float(np.median(steps[moves]) / np.median(np.diff(moves, prepend=-1)))
 
 
-def _take(stream: Stream, rows: NDArray[np.intp] | NDArray[np.bool_], warning: str | None = None) -> Stream:
-    return replace(
-        stream,
-        time_s=stream.time_s[rows],
-        channels={kind: replace(old, values=old.values[rows]) for kind, old in stream.channels.items()},
-        label_codes=None if stream.label_codes is None else stream.label_codes[rows],
-        warnings=[*stream.warnings, warning] if warning else stream.warnings,
-    )
-
-
 def _retimed(stream: Stream, time_s: Floats, warning: str | None) -> Stream:
     return replace(stream, time_s=time_s, warnings=[*stream.warnings, *filter(None, [warning])])
 
@@ -66,7 +56,7 @@ def _retimed(stream: Stream, time_s: Floats, warning: str | None) -> Stream:
 def _shifted(time_s: Floats, after: NDArray[np.intp], by_s: Floats | float) -> Floats:
     shifts = np.zeros(len(time_s))
     shifts[after + 1] = by_s
-    return time_s + np.cumsum(shifts, out=shifts)
+    return np.add(time_s, np.cumsum(shifts, out=shifts), out=shifts)
 
 
 def _same_values(stream: Stream, first: NDArray[np.intp], second: NDArray[np.intp]) -> NDArray[np.bool_]:
@@ -86,7 +76,7 @@ def _without_far_ends(stream: Stream) -> Stream:
     first, last = int(time_s[1] - time_s[0] > reach_s), int(time_s[-1] - time_s[-2] > reach_s)
     if not first + last:
         return stream
-    return _take(stream, np.arange(first, len(time_s) - last), _strays(first + last))
+    return stream.keep(slice(first, len(time_s) - last), _strays(first + last))
 
 
 def _strays(count: int) -> str:
@@ -96,7 +86,8 @@ def _strays(count: int) -> str:
 def _undo_daylight_saving(stream: Stream) -> Stream:
     """Clocks change by exactly an hour, on the hour, at night; a real pause hardly ever does."""
     steps = np.diff(stream.time_s)
-    jumps = np.flatnonzero(np.abs(np.abs(steps) - _HOUR_S) <= 1.5)
+    jumps = np.flatnonzero((steps > _HOUR_S / 2) | (steps < -_HOUR_S / 2))
+    jumps = jumps[np.abs(np.abs(steps[jumps]) - _HOUR_S) <= 1.5]
     landed = stream.time_s[jumps + 1]
     jumps = jumps[(landed % _HOUR_S <= 1.5) & ((landed + _HOUR_S) % 86_400 <= 5 * _HOUR_S + 1.5)]
     jumps = jumps[steps[jumps] - np.sign(steps[jumps]) * _HOUR_S >= 0]
@@ -179,7 +170,7 @@ def _without_strays(stream: Stream) -> Stream:
         return stream
     kept = np.ones(len(order), dtype=bool)
     kept[order[stray]] = False
-    return _take(stream, kept, _strays(int(stray.sum())))
+    return stream.keep(kept, _strays(int(stray.sum())))
 
 
 def _in_order(stream: Stream) -> Stream:
@@ -188,28 +179,29 @@ def _in_order(stream: Stream) -> Stream:
         return stream
     warning = f"Samples are out of order in {counted(backward, 'place')}, and were sorted by time."
     if not (np.diff(stream.time_s) > 0).any():
-        return _take(stream, np.arange(len(stream.time_s))[::-1], warning)
-    return _take(stream, np.argsort(stream.time_s, kind="stable"), warning)
+        return stream.keep(np.arange(len(stream.time_s))[::-1], warning)
+    return stream.keep(np.argsort(stream.time_s, kind="stable"), warning)
 
 
 def _separate_ties(stream: Stream) -> Stream:
     """Repeated rows go. Different samples under one stamp are real, and are spread up to the next stamp."""
-    ties = np.flatnonzero(np.diff(stream.time_s) == 0) + 1
+    ties = np.flatnonzero(stream.time_s[1:] == stream.time_s[:-1]) + 1
     repeats = ties[_same_values(stream, ties, ties - 1)]
     coarse = len(ties) - len(repeats) > 0.1 * len(stream.time_s)
     if len(repeats) and not (coarse or stream.rows_are_events):
         kept = np.ones(len(stream.time_s), dtype=bool)
         kept[repeats] = False
-        stream = _take(stream, kept, f"Left out {counted(len(repeats), 'duplicate sample')}.")
-    firsts = np.flatnonzero(np.r_[True, np.diff(stream.time_s) > 0])
-    shared = len(stream.time_s) - len(firsts)
-    if len(firsts) < (3 if shared else 2):
+        stream = stream.keep(kept, f"Left out {counted(len(repeats), 'duplicate sample')}.")
+    new_stamp = np.r_[True, stream.time_s[1:] > stream.time_s[:-1]]
+    shared = len(new_stamp) - int(np.count_nonzero(new_stamp))
+    if len(new_stamp) - shared < (3 if shared else 2):
         raise UnreadableFile(
             "The time column hardly changes; a spreadsheet may have rounded it.",
             "Use the original file, or give no time column and a rate (--time-column none --rate HZ).",
         )
     if not shared:
         return stream
+    firsts = np.flatnonzero(new_stamp)
     stamps, counts = stream.time_s[firsts], np.diff(firsts, append=len(stream.time_s))
     spans = np.diff(stamps)
     usual_span_s = np.median(spans)

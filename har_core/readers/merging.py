@@ -18,6 +18,7 @@ SENSOR_WORDS: dict[Kind, str] = {
 }
 _MIN_SHARED = 0.5
 _SAME_TIME_S = 2e-6
+_ODD_ROWS = 1e-4
 
 
 def merge_streams(streams: list[Stream]) -> Stream:
@@ -62,9 +63,9 @@ def _on_one_epoch(streams: list[Stream]) -> list[Stream]:
 def _complete_samples(streams: list[Stream], warnings: list[str]) -> list[Stream]:
     """A stream for each sensor, without the rows in which it has no value."""
     parts: dict[Kind, Stream] = {}
-    for stream in streams:
+    for stream in map(_without_odd_rows, streams):
         for kind, channel in stream.channels.items():
-            whole = np.isfinite(channel.values).all(axis=1)
+            whole = channel.is_whole()
             if whole.sum() < 2:
                 warnings.append(f"The {SENSOR_WORDS[kind]} has no readable samples, and was left out.")
             elif whole.all():
@@ -79,6 +80,15 @@ def _complete_samples(streams: list[Stream], warnings: list[str]) -> list[Stream
             "It has fewer than two readable samples.", "Check that the sensor columns hold numbers."
         )
     return [parts[kind] for kind in SENSOR_WORDS if kind in parts]
+
+
+def _without_odd_rows(stream: Stream) -> Stream:
+    """Among many rows, a few that one sensor lacks are dropped for all: lining up takes far more memory."""
+    whole = np.ones(len(stream.time_s), dtype=bool)
+    for channel in stream.channels.values():
+        whole &= channel.is_whole()
+    odd = len(whole) - np.count_nonzero(whole)
+    return stream.keep(whole) if 0 < odd < _ODD_ROWS * len(whole) else stream
 
 
 def _as_recording(stream: Stream) -> Recording:
@@ -133,7 +143,8 @@ def _values_at(time_s: Floats, rate_hz: float, other: Recording) -> tuple[Floats
     if covered.sum() >= 0.98 * overlapping.sum() and other.sample_rate_hz < 1.2 * rate_hz:
         return other.acc[nearest], covered
 
-    from har_core.signal.resampling import resample, sample_at, uniform_blocks
+    from har_core.signal.interpolation import sample_at
+    from har_core.signal.resampling import resample, uniform_blocks
 
     values, covered = np.zeros((len(time_s), 3), dtype=np.float32), np.zeros(len(time_s), dtype=bool)
     for block in uniform_blocks(other):

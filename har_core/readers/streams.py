@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, tzinfo
-from typing import Literal, NoReturn
+from typing import Literal, NoReturn, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,6 +36,11 @@ class Channel:
     def origin(self) -> str:
         return ", ".join(self.columns)
 
+    def is_whole(self) -> NDArray[np.bool_]:
+        """Which samples have all three values."""
+        x, y, z = map(np.isfinite, self.values.T)
+        return x & y & z
+
 
 @dataclass
 class Stream:
@@ -56,6 +61,20 @@ class Stream:
     rows_are_events: bool = False
     """Any sensor of the device adds a row, so a repeated row is no fault."""
     stated_rate_hz: float | None = None
+
+    def keep(self, rows: NDArray[np.intp] | NDArray[np.bool_] | slice, warning: str | None = None) -> Self:
+        """Only these rows, from now on. It changes the stream, so that a week is never held twice."""
+        self.time_s = self.time_s[rows]
+        for channel in self.channels.values():
+            kept = np.empty((len(self.time_s), 3), channel.values.dtype, order="F")
+            for axis in range(3):
+                kept[:, axis] = channel.values[:, axis][rows]
+            channel.values = kept
+        if self.label_codes is not None:
+            self.label_codes = self.label_codes[rows]
+        if warning:
+            self.warnings = [*self.warnings, warning]
+        return self
 
 
 @dataclass(frozen=True)

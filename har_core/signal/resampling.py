@@ -1,32 +1,35 @@
 """From raw timestamps to evenly sampled blocks, and from one rate to another."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
 from math import ceil
+from typing import cast
 
 import numpy as np
 import pandas as pd
 from scipy.ndimage import median_filter
-from scipy.signal import resample_poly
 
-from har_core.recording import Block, Floats, Recording
-from har_core.segments import row_at
+from har_core.recording import Block, Floats, Recording, chunks
+from har_core.signal.interpolation import at_ratio, sample_at
 
 ACTIVITY_RATE_HZ = 30.0
 
-# Straight lines between samples this dense shrink an 8 Hz tremor by 0.5%; at 20 Hz they shrink it by 40%.
-_DENSE_RATE_HZ = 200.0
-_CHUNK_SAMPLES = 500_000
-_FILTER_REACH_SAMPLES = 16
 _RATE_PROBE_SAMPLES = 50
 _RATE_CHANGE_RATIO = 1.4
 
 
-def uniform_blocks(recording: Recording, excluded: pd.DataFrame | None = None) -> list[Block]:
-    """Split at gaps, changes of rate and ``excluded`` spans, keeping each part at its own rate."""
+def uniform_blocks(
+    recording: Recording, excluded: pd.DataFrame | None = None, *, lazily: bool = False
+) -> list[Block]:
+    """Split at gaps, changes of rate and ``excluded`` spans, keeping each part at its own rate.
+
+    Mending an uneven clock takes a second copy of the samples. ``lazily`` saves that memory, for
+    callers that only slice or resample the blocks: their samples are then a ``Signal``, and no array.
+    """
     return [
-        _uniform_block(recording, piece)
+        _uniform_block(recording, piece, lazily)
         for stretch in recording.stretches
         for kept in _outside(recording.time_s, stretch, excluded)
         for piece in _at_one_rate(recording.time_s, kept)
@@ -37,7 +40,7 @@ def uniform_blocks(recording: Recording, excluded: pd.DataFrame | None = None) -
 def resample(block: Block, rate_hz: float = ACTIVITY_RATE_HZ) -> Block:
     """The block at another rate, with anti-aliasing."""
     if abs(block.rate_hz - rate_hz) * block.duration_s < 0.05:
-        return Block(block.start_s, rate_hz, block.acc, block.gyro)
+        return Block(block.start_s, rate_hz, **{name: getattr(block, name)[:] for name in block.sensors})
     ratio = Fraction(rate_hz / block.rate_hz).limit_denominator(max(200, ceil(block.rate_hz)))
     count = max(1, round(block.duration_s * rate_hz))
     # The fraction is only near the true ratio; over hours the difference would shift every label.
@@ -46,7 +49,7 @@ def resample(block: Block, rate_hz: float = ACTIVITY_RATE_HZ) -> Block:
     def convert(values: Floats | None) -> Floats | None:
         if values is None:
             return None
-        near = _polyphase(values, ratio.numerator, ratio.denominator)
+        near = at_ratio(values, ratio.numerator, ratio.denominator)
         if len(near) >= count and abs(positions[-1] - (count - 1)) < 0.05:
             return near[:count]
         return sample_at(near, positions, rate_hz)
@@ -58,9 +61,16 @@ def _outside(time_s: Floats, run: slice, excluded: pd.DataFrame | None) -> Itera
     if excluded is None or excluded.empty:
         yield run
         return
-    kept = np.r_[False, row_at(excluded, time_s[run]) < 0, False]
-    for start, stop in np.flatnonzero(kept[1:] != kept[:-1]).reshape(-1, 2).tolist():
-        yield slice(run.start + start, run.start + stop)
+    times = time_s[run]
+    edges_s = excluded[["start_s", "end_s"]].to_numpy(float)
+    inside = slice(
+        np.searchsorted(edges_s[:, 1], times[0]), np.searchsorted(edges_s[:, 0], times[-1], "right")
+    )
+    lost = np.searchsorted(times, edges_s[inside])
+    edges = np.r_[0, lost[lost[:, 0] < lost[:, 1]].ravel(), len(times)]
+    for start, stop in edges.reshape(-1, 2).tolist():
+        if start < stop:
+            yield slice(run.start + start, run.start + stop)
 
 
 def _at_one_rate(time_s: Floats, run: slice) -> Iterator[slice]:
@@ -78,40 +88,52 @@ def _at_one_rate(time_s: Floats, run: slice) -> Iterator[slice]:
         yield slice(run.start + start, run.start + stop)
 
 
-def _uniform_block(recording: Recording, run: slice) -> Block:
-    times = recording.time_s[run]
+def _uniform_block(recording: Recording, run: slice, lazily: bool) -> Block:
+    times = np.ascontiguousarray(recording.time_s[run], dtype=float)
     rate_hz = float((len(times) - 1) / (times[-1] - times[0]))
-    index = np.arange(len(times))
-    # Stamps less than a sample off the grid are rounding or delivery jitter: the sensor's clock is even.
-    even = np.abs((times - times[0]) * rate_hz - index).max() < 1
-    positions = None if even else np.interp(times[0] + index / rate_hz, times, index)
+    even = _is_even(times, rate_hz)
 
     def convert(values: Floats | None) -> Floats | None:
         if values is None:
             return None
-        samples = np.asarray(values[run], dtype=np.float32)
-        return samples if positions is None else sample_at(samples, positions, rate_hz)
+        if even:
+            return np.asarray(values[run], dtype=np.float32)
+        regridded = _Regridded(values[run], times, rate_hz)
+        return cast(Floats, regridded) if lazily else regridded[:]
 
     return Block(float(times[0]), rate_hz, convert(recording.acc), convert(recording.gyro))
 
 
-def sample_at(values: Floats, positions: Floats, rate_hz: float) -> Floats:
-    """Band-limited values at rising, fractional sample positions."""
-    factor = ceil(_DENSE_RATE_HZ / rate_hz)
-    result = np.empty((len(positions), values.shape[1]), dtype=np.float32)
-    for start in range(0, len(positions), _CHUNK_SAMPLES):
-        wanted = np.minimum(positions[start : start + _CHUNK_SAMPLES], len(values) - 1)
-        first = max(0, int(wanted[0]) - _FILTER_REACH_SAMPLES)
-        dense = _polyphase(values[first : int(wanted[-1]) + _FILTER_REACH_SAMPLES], factor, 1)
-        below, weight = np.divmod((wanted - first) * factor, 1)
-        left = below.astype(np.intp)
-        right = np.minimum(left + 1, len(dense) - 1)
-        result[start : start + len(wanted)] = dense[left] + weight[:, None] * (dense[right] - dense[left])
-    return result
+def _is_even(times: Floats, rate_hz: float) -> bool:
+    """Stamps less than a sample off the grid are rounding or delivery jitter: the sensor's clock is even."""
+    return all(
+        np.abs((times[rows] - times[0]) * rate_hz - np.arange(rows.start, rows.stop)).max() < 1
+        for rows in chunks(len(times))
+    )
 
 
-def _polyphase(values: Floats, up: int, down: int) -> Floats:
-    # The filter's phases differ slightly in gain, which would turn gravity into a faint tone.
-    offset = values.mean(axis=0, dtype=np.float64).astype(np.float32)
-    moved = resample_poly(values - offset, up, down, axis=0, window=("kaiser", 6.0), padtype="edge")
-    return (moved + offset).astype(np.float32, copy=False)
+@dataclass(frozen=True, eq=False)
+class _Regridded:
+    """Samples with uneven times as a ``Signal`` on an even grid, worked out where it is sliced."""
+
+    values: Floats
+    times: Floats
+    rate_hz: float
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.values.shape
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __getitem__(self, rows: slice) -> Floats:
+        first, stop, _ = rows.indices(len(self))
+        result = np.empty((stop - first, self.shape[1]), dtype=np.float32, order="F")
+        for part in chunks(len(result)):
+            grid = self.times[0] + np.arange(first + part.start, first + part.stop) / self.rate_hz
+            before, after = np.searchsorted(self.times, grid[[0, -1]])
+            near = np.arange(max(before - 1, 0), min(after + 1, len(self)), dtype=float)
+            positions = np.interp(grid, self.times[max(before - 1, 0) : after + 1], near)
+            result[part] = sample_at(self.values, positions, self.rate_hz)
+        return result

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from har_core.recording import Floats
+from har_core.recording import Floats, Signal
 
 BIN_HZ = 0.25
 MAX_FREQUENCY_HZ = 15.0
@@ -15,15 +15,16 @@ FREQUENCY_HZ = np.arange(round(MAX_FREQUENCY_HZ / BIN_HZ) + 1) * BIN_HZ
 Complexes = NDArray[np.complex64]
 
 
-def window_spectra(values: Floats, rate_hz: float, starts: NDArray[np.intp], length: int) -> Complexes:
-    """Hann-tapered spectra of the windows that begin at samples ``starts``: (windows, axes, frequencies).
+def window_spectra(values: Signal, rate_hz: float, starts: NDArray[np.intp], length: int) -> Complexes:
+    """Hann-tapered spectra of the windows at the rising samples ``starts``: (windows, axes, frequencies).
 
     Scaled so that the squared magnitude is a one-sided power density. Frequencies above half the rate
     hold the mirror image of those below.
     """
-    windows = sliding_window_view(values, length, axis=0)[starts].astype(np.float32, copy=False)
+    axes = np.ascontiguousarray(values[starts[0] : starts[-1] + length].T, dtype=np.float32)
+    windows = sliding_window_view(axes, length, axis=1).transpose(1, 0, 2)[starts - starts[0]]
     flat = windows.reshape(-1, length) @ _transform(round(rate_hz, 3), length)
-    return flat.view(np.complex64).reshape(len(starts), values.shape[1], len(FREQUENCY_HZ))
+    return flat.view(np.complex64).reshape(len(starts), len(axes), len(FREQUENCY_HZ))
 
 
 def power_density(spectra: Complexes) -> Floats:

@@ -9,10 +9,11 @@ from numpy.typing import NDArray
 from har_core.errors import UnreadableFile
 from har_core.progress import Progress
 from har_core.readers import limits
+from har_core.readers.collecting import Collected
 from har_core.readers.options import ReadOptions
 from har_core.readers.sources import COPY_AGAIN, Source
 from har_core.readers.streams import CUT_OFF, LOCAL_EPOCH, Channel, Offer, Stream, damaged
-from har_core.recording import Floats
+from har_core.recording import Floats, chunks
 
 _BLOCK = np.dtype(
     {
@@ -35,7 +36,7 @@ _BLOCK = np.dtype(
 )
 # Axes in the high half of the byte; bytes per value in the low half, where 0 is three in four bytes.
 _SAMPLES_PER_BLOCK = {0x30: 120, 0x32: 80, 0x62: 40, 0x92: 26}
-_CHUNK_BYTES = 512 << 15
+_CHUNK_BYTES = 512 << 12
 
 
 def offers(source: Source, options: ReadOptions) -> list[Offer]:
@@ -46,7 +47,7 @@ def offers(source: Source, options: ReadOptions) -> list[Offer]:
 
 def _read(source: Source, progress: Progress) -> list[Stream]:
     limits.check_samples(source.size // 512 * 40)
-    clocks, samples, packing, lost, cut_off, count = [], [], None, 0, False, 0
+    clocks, acc, gyro, packing, lost, cut_off = [], Collected(), Collected(), None, 0, False
     with source.open() as file:
         done = len(file.read(4 + int.from_bytes(source.head[2:4], "little")))
         while data := file.read(_CHUNK_BYTES):
@@ -58,20 +59,18 @@ def _read(source: Source, progress: Progress) -> list[Stream]:
                 lost += int((blocks["packing"] != packing).sum())
                 blocks = blocks[blocks["packing"] == packing]
                 clocks.append(_clock(blocks))
-                samples.append(_samples(blocks, packing))
-                count += len(samples[-1][0])
-                limits.check_samples(count)
+                for sensor, values in zip((acc, gyro), _samples(blocks, packing), strict=False):
+                    sensor.add(values, done / source.size)
+                limits.check_samples(acc.count)
             progress(min(1, done / source.size), "Reading")
-    if not count:
+    if not acc.count:
         raise UnreadableFile("It has no readable samples.", f"Check that the device recorded. {COPY_AGAIN}")
     clock = np.concatenate(clocks, axis=1)
-    acc, *gyro = (np.concatenate(pieces) for pieces in zip(*samples, strict=True))
-    samples.clear()
     stream = Stream(
-        _times(*clock), {"acc": Channel(acc, "g")}, LOCAL_EPOCH, stated_rate_hz=float(clock[-1, 0])
+        _times(*clock), {"acc": Channel(acc.rows, "g")}, LOCAL_EPOCH, stated_rate_hz=float(clock[-1, 0])
     )
-    if gyro:
-        stream.channels["gyro"] = Channel(gyro[0], "deg/s")
+    if gyro.count:
+        stream.channels["gyro"] = Channel(gyro.rows, "deg/s")
     stream.warnings = [CUT_OFF] * cut_off + damaged(lost, "block")
     return [stream]
 
@@ -130,8 +129,11 @@ def _times(sequence: Floats, counts: Floats, stamps_s: Floats, stamped: Floats, 
         reach = 1 << 17  # Further than any offset can point.
         samples = np.r_[samples[0] - reach, samples, samples[-1] + reach]
         known_s = np.r_[known_s[0] - reach * step_s, known_s, known_s[-1] + reach * step_s]
-        run = slice(firsts[start], firsts[stop])
-        time_s[run] = np.interp(time_s[run], samples, known_s)
+        run = time_s[firsts[start] : firsts[stop]]
+        for rows in chunks(len(run)):
+            before, after = np.searchsorted(samples, run[rows][[0, -1]])
+            near = slice(max(before - 1, 0), after + 1)
+            run[rows] = np.interp(run[rows], samples[near], known_s[near])
     return time_s
 
 
@@ -140,16 +142,21 @@ def _samples(blocks: NDArray[np.void], packing: int) -> list[Floats]:
     size, axes = _SAMPLES_PER_BLOCK[packing], packing >> 4
     used = np.arange(size) < blocks["count"][:, None]
     data = np.ascontiguousarray(blocks["data"])
+
+    def in_use(values: Floats) -> Floats:
+        return (values.reshape(3, -1) if used.all() else values[:, used]).T
+
     if packing == 0x30:
-        words = data.view("<u4")[used]
-        tens = np.column_stack([(words << shift).view(np.int32) >> 22 for shift in (22, 12, 2)])
-        return [(tens << (words >> 30).astype(np.int32)[:, None]).astype(np.float32) / np.float32(256)]
-    values = data.view("<i2")[:, : size * axes].reshape(-1, size, axes).astype(np.float32)
-    scales = blocks["scales"].astype(np.int32)[:, None, None]
-    acc: Floats = values[..., :3] if axes == 3 else values[..., 3:6]
+        words = data.view("<u4")
+        tens = np.array([(words << shift).view(np.int32) >> 22 for shift in (22, 12, 2)])
+        return [in_use((tens << (words >> 30).astype(np.int32)).astype(np.float32) / np.float32(256))]
+    counts = data.view("<i2")[:, : size * axes].reshape(-1, size, axes)
+    values = np.ascontiguousarray(counts.transpose(2, 0, 1), dtype=np.float32)
+    scales = blocks["scales"].astype(np.int32)[:, None]
+    acc: Floats = values[:3] if axes == 3 else values[3:6]
     acc /= (256 << (scales >> 13)).astype(np.float32)
     if axes == 3:
-        return [acc[used]]
+        return [in_use(acc)]
     range_code = scales >> 10 & 7
     range_deg_s = np.where(range_code, 8000 / 2.0**range_code, 2000).astype(np.float32)
-    return [acc[used], (values[..., :3] * range_deg_s / 32768)[used]]
+    return [in_use(acc), in_use(values[:3] * range_deg_s / 32768)]

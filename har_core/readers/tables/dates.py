@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 
 import numpy as np
@@ -11,7 +12,7 @@ import pyarrow.compute as pc
 from har_core.errors import UnreadableFile
 from har_core.readers.options import CHOICES, AmbiguousInput, Question
 from har_core.readers.streams import LOCAL_EPOCH, unix_epoch
-from har_core.recording import Floats
+from har_core.recording import Floats, chunks
 
 DAY_S = 86_400
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
@@ -93,11 +94,11 @@ class MomentParser:
             return self._from_timestamps(cells)
         cells = pc.utf8_trim_whitespace(cells)
         first = next((cell for cell in cells[:100].to_pylist() if cell), "")
-        if re.fullmatch(r"\d{4}-\d\d-\d\d[T ]\d\d:[\d:.]+", first):
-            try:
-                return self._from_timestamps(pc.cast(cells, pa.timestamp("ns")))
-            except pa.ArrowInvalid:
-                pass
+        if iso := re.fullmatch(r"\d{4}-\d\d-\d\d[T ]\d\d:[\d:.]+(Z|[+-]\d\d:?\d\d)?", first):
+            with suppress(pa.ArrowInvalid):
+                moments = pc.cast(cells, pa.timestamp("ns", "UTC" if iso[1] else None))
+                self._offset_s(iso[1])
+                return self._from_timestamps(moments)
         if re.match(_MINUTES_ONLY, first):
             self.period_s = 3600
             cells = pc.replace_substring_regex(cells, _MINUTES_ONLY, r"0:\1")
@@ -152,20 +153,25 @@ class MomentParser:
 
     def seconds(self, parsed: Floats, order: str | None = None, hint: str | None = None) -> Floats:
         """Seconds from ``epoch``. ``order`` is the user's word, and ``hint`` the file's."""
-        texts, rows = list(self._dates)[1:], parsed[:, 0].astype(np.intp)
+        texts, dates, time_s = list(self._dates)[1:], parsed[:, 0], parsed[:, 1].copy()
         if not texts:
-            return parsed[:, 1].copy()
+            return time_s
         readings = {
             name: np.array([0.0, *(_days(text, name == "day-first") for text in texts)])
             for name in CHOICES["date_order"]
         }
-        uses = np.bincount(rows, minlength=len(texts) + 1)
+        uses = np.zeros(len(texts) + 1, dtype=int)
+        for rows in chunks(len(dates)):
+            uses += np.bincount(dates[rows].astype(np.intp), minlength=len(uses))
         readable = {name: uses[1:][np.isfinite(days[1:])].sum() for name, days in readings.items()}
         if not max(readable.values()):
             raise UnreadableFile("The dates in the time column are not valid.", "Write them as 2025-03-31.")
         possible = [name for name in readings if readable[name] == max(readable.values())]
         chosen = next((name for name in (order, hint) if name in possible), None)
-        return readings[chosen or _likelier(possible, readings, texts[0])][rows] * DAY_S + parsed[:, 1]
+        days = readings[chosen or _likelier(possible, readings, texts[0])]
+        for rows in chunks(len(dates)):
+            time_s[rows] += days[dates[rows].astype(np.intp)] * DAY_S
+        return time_s
 
 
 def _likelier(possible: list[str], readings: dict[str, Floats], example: str) -> str:

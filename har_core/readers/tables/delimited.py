@@ -1,9 +1,8 @@
 """CSV, TSV and their like, read a few megabytes at a time."""
 
 import csv
-import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -17,7 +16,7 @@ from har_core.readers.tables.numbers import is_number
 from har_core.readers.tables.table import EXPORT_RAW, Batch, Table, find_header
 from har_core.readers.text import decoder, tidy_lines
 
-CHUNK_BYTES = 1 << 23
+CHUNK_BYTES = 1 << 21
 _HEAD_LINES = 1000
 _SPACES = " "
 _DAMAGED = "?"
@@ -87,20 +86,26 @@ class _Rows:
     usual_cells: int
     named_cells: int
 
-    def batches(self, columns: Sequence[int]) -> Iterator[Batch]:
+    def batches(self, columns: Sequence[int], numeric: Collection[int]) -> Iterator[Batch]:
         decode, pending, recent = decoder(self.source.head).decode, "", ""
         skip, done = self.first_row, 0
         with self.source.open() as file:
             while data := file.read(CHUNK_BYTES):
                 done += len(data)
-                text, _, pending = _one_row_a_line(pending + decode(data)).rpartition("\n")
+                text = pending + decode(data)
+                # Tidying costs as much as parsing, and the parser knows every kind of line end.
+                if skip or '"' in text or "\0" in text:
+                    text = _one_row_a_line(text)
+                end = text.rfind("\n") + 1
+                end = text.rfind("\r", end) + 1 or end
+                text, pending = text[:end], text[end:]
                 if len(pending) > CHUNK_BYTES:
-                    raise UnreadableFile("A line is many megabytes long.", "Export the recording again.")
+                    raise UnreadableFile("A line is megabytes long.", "Export the recording again.")
                 if skip:
                     text, skip = "".join(text.split("\n", skip)[skip:]), 0
-                if text.strip():
-                    recent = text[-20_000:].rstrip()
-                    yield Batch(self._parse(text, columns), min(1, done / self.source.size))
+                if text and not text.isspace():
+                    recent = tidy_lines(text[-20_000:]).rstrip()
+                    yield Batch(self._parse(text, columns, numeric), min(1, done / self.source.size))
         if pending.strip():
             cut_off = self._is_cut_off(pending, recent)
             yield Batch(self._parse_each("" if cut_off else pending, columns), 1, cut_off)
@@ -116,37 +121,50 @@ class _Rows:
         decimals = [len(re.sub(r"^[^.,]*", "", row[-1])) for row in (*earlier, cells) if row]
         return len(earlier) >= 20 and decimals[-1] < min(decimals[:-1], default=0)
 
-    def _parse(self, text: str, columns: Sequence[int]) -> list[pa.Array]:
+    def _parse(self, text: str, columns: Sequence[int], numeric: Collection[int]) -> list[pa.Array]:
         if self.separator == _SPACES or max(columns) >= self.usual_cells:
             return self._parse_each(text, columns)
-        names = [str(column) for column in range(self.usual_cells)]
-        wanted = [str(column) for column in columns]
+        if numeric and '"' not in text:
+            cells = self._parse_at_once(text, columns, numeric)
+            # Blank rows are told from unreadable ones by their text.
+            if cells and not all(cells[columns.index(column)].null_count for column in numeric):
+                return cells
         if self.separator != "\t":
             text = text.replace(f"{self.separator} ", self.separator)
-        data = text.encode(errors="replace") + b"\n"
+        cells = self._parse_at_once(text, columns, ())
+        # A stray quote swallows rows.
+        swallowed = cells and '"' in text and len(cells[0]) < sum(map(bool, text.split("\n")))
+        return cells if cells and not swallowed else self._parse_each(text, columns)
+
+    def _parse_at_once(self, text: str, columns: Sequence[int], numeric: Collection[int]) -> list[pa.Array]:
+        """Empty if rows differ in length, or a ``numeric`` column holds anything but plain numbers."""
+        types = {str(column): pa.float64() if column in numeric else pa.string() for column in columns}
+        data = text.encode(errors="replace")
         try:
             table = arrow_csv.read_csv(
-                io.BytesIO(data),
-                arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=len(data) + 1),
+                pa.BufferReader(data),
+                arrow_csv.ReadOptions(
+                    column_names=[str(column) for column in range(self.usual_cells)],
+                    use_threads=False,
+                    block_size=len(data) + 1,
+                ),
                 arrow_csv.ParseOptions(delimiter=self.separator),
                 arrow_csv.ConvertOptions(
-                    column_types=dict.fromkeys(wanted, pa.string()),
-                    include_columns=wanted,
+                    column_types=types,
+                    include_columns=list(types),
                     null_values=[""],
                     strings_can_be_null=True,
                 ),
             )
         except pa.ArrowInvalid:
-            return self._parse_each(text, columns)
-        if '"' in text and len(table) < sum(map(bool, text.split("\n"))):
-            return self._parse_each(text, columns)  # A stray quote swallowed rows.
+            return []
         return [column.combine_chunks() for column in table.columns]
 
     def _parse_each(self, text: str, columns: Sequence[int]) -> list[pa.Array]:
         """The slow way, for a piece in which rows differ in length."""
         width = max(self.usual_cells, self.named_cells)
         rows = []
-        for line in text.split("\n"):
+        for line in tidy_lines(text).split("\n"):
             cells = _split(line, self.separator)
             if not any(cells) or line.startswith(("```", "#", "//")):
                 continue

@@ -1,7 +1,7 @@
 """Excel workbooks (.xlsx): a table for each sheet that holds one."""
 
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import closing, contextmanager
 from datetime import datetime, time, timedelta
 from functools import partial
@@ -75,7 +75,9 @@ def _text(value: object) -> str:
     return "" if value is None else str(value).strip()
 
 
-def _batches(source: Source, sheet: str, first_row: int, columns: Sequence[int]) -> Iterator[Batch]:
+def _batches(
+    source: Source, sheet: str, first_row: int, columns: Sequence[int], _: Collection[int]
+) -> Iterator[Batch]:
     with _workbook(source) as book:
         total, done = book[sheet].max_row or _MAX_ROWS, 0
         rows = islice(_rows(book[sheet]), first_row, None)

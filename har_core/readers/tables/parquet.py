@@ -1,6 +1,6 @@
 """Parquet tables."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 
@@ -13,7 +13,7 @@ from har_core.readers import limits
 from har_core.readers.sources import COPY_AGAIN, Source
 from har_core.readers.tables.table import SAMPLE_ROWS, Batch, Table
 
-_BATCH_ROWS = 1 << 20
+_BATCH_ROWS = 1 << 16
 
 
 def open_parquet(source: Source) -> Table:
@@ -66,7 +66,7 @@ def _simple(column: pa.Array) -> pa.Array:
         return pa.nulls(len(column), pa.string())
 
 
-def _batches(source: Source, names: list[str], columns: Sequence[int]) -> Iterator[Batch]:
+def _batches(source: Source, names: list[str], columns: Sequence[int], _: Collection[int]) -> Iterator[Batch]:
     wanted, done = [names[column] for column in columns], 0
     with _opened(source) as file:
         for batch in file.iter_batches(_BATCH_ROWS, columns=wanted, use_threads=False):

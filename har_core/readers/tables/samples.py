@@ -7,11 +7,11 @@ from functools import partial
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 
 from har_core.errors import RecordingTooShort, UnreadableFile
 from har_core.progress import Progress
 from har_core.readers import limits
+from har_core.readers.collecting import Collected
 from har_core.readers.options import ReadOptions
 from har_core.readers.streams import CUT_OFF, Channel, Offer, Stream, counted
 from har_core.readers.tables import timing
@@ -65,7 +65,7 @@ def _read(table: Table, layout: Layout, options: ReadOptions, progress: Progress
     first.warnings += reader.warnings(streams)
     if reader.label is not None and len(reader.label_names) <= _MAX_LABELS:
         first.label_codes, first.label_names = (
-            reader.take("labels").astype(np.int32),
+            reader.take("labels").astype(np.int32, copy=False),
             list(reader.label_names),
         )
     # A start that is given for the first row holds for the first clock; the others count alike.
@@ -86,28 +86,32 @@ class _ColumnReader:
         self.label = table.find(_LABEL)
         self.label_names: dict[str, int] = {"": 0}
         self.count, self.cut_off = 0, False
-        self._pieces: dict[int | str, list[NDArray[np.generic]]] = defaultdict(list)
+        self._columns: dict[int | str, Collected] = defaultdict(Collected)
 
     def time_of(self, axes: Axes) -> int | None:
         return self.layout.time if axes.time is None else axes.time
 
     def take(self, key: int | str) -> Floats:
-        return np.concatenate(self._pieces.pop(key))
+        return self._columns.pop(key).rows
 
     def read(self, progress: Progress) -> None:
         extra = [column for column in (self.label, self.layout.date) if column is not None]
         columns = sorted({*self.time_parsers, *self.parsers, *extra})
         skip = self.layout.skip_rows
-        for batch in self.table.batches(columns):
+        numeric = {
+            at
+            for at, parser in (self.time_parsers | self.parsers).items()
+            if isinstance(parser, NumberParser)
+        }
+        for batch in self.table.batches(columns, () if self.table.decimal_comma else numeric - set(extra)):
             cells = dict(zip(columns, batch.columns, strict=True))
-            blank = np.logical_and.reduce(
-                [np.asarray(cells[at].is_null()) for at in (*self.time_parsers, *self.parsers)]
-            )
-            if pa.types.is_string(batch.columns[0].type) and blank.any():
+            read = [cells[at] for at in (*self.time_parsers, *self.parsers)]
+            if pa.types.is_string(batch.columns[0].type) and all(values.null_count for values in read):
+                blank = np.logical_and.reduce([np.asarray(values.is_null()) for values in read])
                 cells = {column: values.filter(~blank) for column, values in cells.items()}
             size = len(cells[columns[0]])
             if size > skip:
-                self._parse({column: values[skip:] for column, values in cells.items()})
+                self._parse({column: values[skip:] for column, values in cells.items()}, batch.done)
                 self.count += size - skip
             skip, self.cut_off = max(0, skip - size), batch.cut_off
             limits.check_samples(self.count)
@@ -115,7 +119,7 @@ class _ColumnReader:
         if self.count < 2:
             raise RecordingTooShort("It has fewer than two samples.", "Export the whole recording.")
 
-    def _parse(self, cells: dict[int, pa.Array]) -> None:
+    def _parse(self, cells: dict[int, pa.Array], done: float) -> None:
         for time, parser in self.time_parsers.items():
             column = cells[time]
             if isinstance(parser, MomentParser) and not pa.types.is_timestamp(column.type):
@@ -124,16 +128,17 @@ class _ColumnReader:
                     column = pc.binary_join_element_wise(
                         pc.cast(cells[self.layout.date], pa.string()), column, " "
                     )
-            self._pieces[time].append(parser(column))
+            self._columns[time].add(parser(column), done)
         for kind, axes in self.layout.sensors.items():
-            values = np.column_stack([self.parsers[column](cells[column]) for column in axes.columns])
-            values[~(np.abs(values) < limits.MAX_VALUE)] = np.nan
-            self._pieces[kind].append((values * axes.factor).astype(np.float32))
+            values = np.array([self.parsers[column](cells[column]) for column in axes.columns])
+            if not -limits.MAX_VALUE < values.min() <= values.max() < limits.MAX_VALUE:
+                values[~(np.abs(values) < limits.MAX_VALUE)] = np.nan
+            self._columns[kind].add((values.T * axes.factor).astype(np.float32), done)
         if self.label is not None and len(self.label_names) <= _MAX_LABELS:
             coded = pc.fill_null(pc.cast(cells[self.label], pa.string()), "").dictionary_encode()
             names = [name.strip() for name in coded.dictionary.to_pylist()]
             codes = [self.label_names.setdefault(name, len(self.label_names)) for name in names]
-            self._pieces["labels"].append(np.array(codes, dtype=np.int32)[np.asarray(coded.indices)])
+            self._columns["labels"].add(np.array(codes, dtype=np.int32)[np.asarray(coded.indices)], done)
 
     def warnings(self, streams: list[Stream]) -> list[str]:
         """Rows in which one sensor is blank and another is not are how some apps write two rates."""
@@ -141,10 +146,9 @@ class _ColumnReader:
         for stream in streams:
             timed = np.isfinite(stream.time_s)
             for channel in stream.channels.values():
-                known = np.isfinite(channel.values)
-                whole = known.all(axis=1) & timed
+                whole = channel.is_whole() & timed
                 some |= whole
-                broken |= ~whole & known.any(axis=1)
+                broken[~whole] |= np.isfinite(channel.values[~whole]).any(axis=1)
         lost = int((broken | ~some).sum())
         if (lost > self.count / 2 and broken.sum() > self.count / 2) or lost == self.count:
             raise UnreadableFile(

@@ -1,7 +1,7 @@
 """A table of any kind: where its header is, what its first rows hold, and its columns in batches."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 
@@ -39,7 +39,8 @@ class Table:
     """One for each column; empty where it has none."""
     rows: list[list[str]]
     """The first rows of data."""
-    batches: Callable[[Sequence[int]], Iterator[Batch]]
+    batches: Callable[[Sequence[int], Collection[int]], Iterator[Batch]]
+    """Of the columns to read, and those among them that may come as floats where they are plain numbers."""
     units: list[str] = field(default_factory=list)
     """What stands between each name and the data."""
     preamble: str = ""

@@ -47,7 +47,7 @@ def dated_clock(
 
 
 def numeric_clock(ticks: Floats, table: Table, column: int, layout: Layout, options: ReadOptions) -> Stream:
-    ticks = np.where(np.abs(ticks) < 1e20, ticks, np.nan)
+    ticks[(ticks <= -1e20) | (ticks >= 1e20)] = np.nan
     known = ticks[:10_000][np.isfinite(ticks[:10_000])]
     level, step = float(np.median(known)) if len(known) else 0.0, typical_step(ticks)
     title = table.title(column)

@@ -36,7 +36,7 @@ def assess_quality(recording: Recording) -> Quality:
     return Quality.of(findings, total_s(recorded), ignored)
 
 
-def usable_blocks(recording: Recording, quality: Quality) -> list[Block]:
+def usable_blocks(recording: Recording, quality: Quality, *, lazily: bool = False) -> list[Block]:
     """The evenly sampled blocks that are not excluded. There are none if the device was never worn."""
     _refuse_slow(recording, quality)
     time_s, step_s = recording.time_s, 1 / recording.sample_rate_hz
@@ -53,7 +53,8 @@ def usable_blocks(recording: Recording, quality: Quality) -> list[Block]:
     spans = quality.spans
     # Blocks end at gaps anyway, and without them a clean recording needs no search.
     excluded = union(spans[(spans["effect"] == EXCLUDED) & (spans["issue"] != "gap")])
-    return [block for block in uniform_blocks(recording, excluded) if block.duration_s >= _MIN_BLOCK_S / 2]
+    blocks = uniform_blocks(recording, excluded, lazily=lazily)
+    return [block for block in blocks if block.duration_s >= _MIN_BLOCK_S / 2]
 
 
 def _refuse_slow(recording: Recording, quality: Quality) -> None:
