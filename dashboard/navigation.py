@@ -9,6 +9,7 @@ _ICONS = {
     "upload": "upload_file",
     "review": "monitor_heart",
     "patient": "person",
+    "cohort": "groups",
     "relabel": "edit",
     "models": "model_training",
 }

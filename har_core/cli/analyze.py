@@ -1,88 +1,100 @@
 """`tremorlens analyze`"""
 
-from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from har_core.cli.console import EXIT_REFUSED, print_error, print_warning, progress_bar
 from har_core.cli.label_options import LabelRequest, with_labels
 from har_core.cli.read_options import with_read_options
 from har_core.errors import InputError
 from har_core.readers.options import ReadOptions
 
-if TYPE_CHECKING:
-    from har_core.cli.batch import Outcome, Request
+_COHORTS = "Many recordings"
 
 
 @with_read_options
 @with_labels
 def command(
-    paths: Annotated[
-        list[Path], typer.Argument(metavar="PATH...", help="Recordings: each a file, a folder or a zip.")
-    ],
     out: Annotated[Path, typer.Option(metavar="DIR", help="Results go to a folder per recording in here.")],
+    paths: Annotated[
+        list[Path] | None,
+        typer.Argument(metavar="PATH...", help="Recordings: each a file, a folder or a zip."),
+    ] = None,
     model: Annotated[
         Path | None, typer.Option(metavar="FILE", help="An activity model. Default: the shipped one.")
     ] = None,
-    jobs: Annotated[int, typer.Option(min=1, metavar="N", help="Recordings analysed at once.")] = 1,
     band: Annotated[
         tuple[float, float], typer.Option(metavar="LOW HIGH", help="The band whose power is reported, in Hz.")
     ] = (4.0, 8.0),
+    force: Annotated[
+        bool, typer.Option("--force", help="Analyse again, even where the results are up to date.")
+    ] = False,
+    study: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="DIR",
+            help="Every recording of a study folder, with its subject, group and labels.",
+            rich_help_panel=_COHORTS,
+        ),
+    ] = None,
+    ignore_labels: Annotated[
+        bool,
+        typer.Option(
+            "--ignore-labels",
+            help="Take a study's activities from the model, and not from its labels.",
+            rich_help_panel=_COHORTS,
+        ),
+    ] = False,
+    paths_from: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="More recordings, a PATH a line; - is standard input.",
+            rich_help_panel=_COHORTS,
+        ),
+    ] = None,
+    jobs: Annotated[
+        int | None,
+        typer.Option(
+            min=1,
+            metavar="N",
+            help="At most this many at once. Default: one for each core, as far as memory allows.",
+            rich_help_panel=_COHORTS,
+        ),
+    ] = None,
+    scheduler: Annotated[
+        str | None,
+        typer.Option(
+            metavar="ADDRESS",
+            help="Run on this Dask cluster, whose workers see the same files. Needs the cluster extra.",
+            rich_help_panel=_COHORTS,
+        ),
+    ] = None,
     *,
     labels: LabelRequest | None,
     read_options: ReadOptions,
 ) -> None:
-    """Measure tremor per activity, and write the tables."""
-    from har_core.activity.model_file import load_model
-    from har_core.cli.batch import Request, result_folders
+    """Measure tremor per activity, and write the tables. Run it again to resume."""
+    from har_core.cli.batch import run_batch, run_single
+    from har_core.cohort.jobs import Request, with_model
+    from har_core.cohort.plan import listed_paths, plan_jobs
+    from har_core.readers.study import INDEX, read_study
     from har_core.tremor.settings import TremorSettings
 
-    inputs = list({path.resolve(): path for path in paths}.values())
-    if labels and len(inputs) > 1:
-        raise InputError(
-            f"One label file cannot describe {len(inputs)} recordings.",
-            "Analyse them one at a time, each with its own --labels.",
-            str(labels.path),
-        )
+    if ignore_labels and not study:
+        raise InputError("--ignore-labels is for a study, and there is none.", "Name it with --study.")
+    request = Request(band_hz=TremorSettings(band_hz=band).band_hz, read_options=read_options, force=force)
     if model:
-        load_model(model)
-    request = Request(
-        band_hz=TremorSettings(band_hz=band).band_hz,
-        model=model,
+        request = with_model(request, model)
+    planned, people = plan_jobs(
+        [*(paths or ()), *(listed_paths(paths_from) if paths_from else ())],
+        out,
         labels=labels,
-        read_options=read_options,
+        study=study and read_study(study.parent if study.name == INDEX else study, missing_ok=True),
+        study_labels=not ignore_labels,
     )
-    errors = []
-    for outcome in _outcomes(result_folders(inputs, out), request, jobs):
-        if outcome.error:
-            print_error(outcome.error)
-            errors.append(outcome.error)
-            continue
-        for warning in outcome.warnings:
-            print_warning(str(outcome.path), warning)
-        print(f"{outcome.path}: {outcome.answer}\nResults: {outcome.folder}")
-    if len(inputs) > 1:
-        print(f"{len(inputs) - len(errors)} of {len(inputs)} recordings analysed.")
-    if errors:
-        raise typer.Exit(EXIT_REFUSED if all(isinstance(error, InputError) for error in errors) else 1)
-
-
-def _outcomes(folders: dict[Path, Path], request: "Request", jobs: int) -> Iterator["Outcome"]:
-    from har_core.cli.batch import analyse_into
-
-    if len(folders) == 1:
-        with progress_bar() as progress:
-            outcome = analyse_into(*folders.popitem(), request, progress)
-        yield outcome
-        return
-
-    from joblib import Parallel, delayed
-
-    work = (delayed(analyse_into)(path, folder, request) for path, folder in folders.items())
-    with progress_bar() as progress:
-        progress(0, f"0 of {len(folders)} recordings")
-        for done, outcome in enumerate(Parallel(min(jobs, len(folders)), return_as="generator")(work), 1):
-            progress(done / len(folders), f"{done} of {len(folders)} recordings")
-            yield outcome
+    if len(planned) == 1 and not (study or paths_from) and scheduler is None:
+        run_single(planned[0], request, out)
+    else:
+        run_batch(planned, request, out, people, at_once=jobs, scheduler=scheduler)

@@ -156,10 +156,12 @@ def _store_and_analyse(
 ) -> str:
     from har_core.report.answer import warnings_of
     from har_core.report.words import duration_text
+    from har_core.workspace.cohort_rows import keep_figures
 
     progress(0.0, "Reading")
     stored = store()
     analysis = workspace.analyse_or_discard(stored.id, part(progress, 0.2, 1.0))
+    keep_figures(workspace, stored.id)
     for warning in warnings_of(analysis):
         print_warning(stored.name, warning)
     pseudonym = workspace.patients.get(stored.patient_id).pseudonym

@@ -1,18 +1,12 @@
 """The flags that name a label file and answer its questions."""
 
-from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from har_core.cli.flag_groups import flag, flag_group
+from har_core.cohort.label_request import LabelRequest
 from har_core.errors import InputError
-from har_core.readers.options import ReadOptions
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from har_core.recording import Recording
 
 _flag = partial(flag, "Labels")
 _FLAGS = {
@@ -25,19 +19,6 @@ _FLAGS = {
     "time_unit": _flag(str, "--label-time-unit", "Unit of the labels' times.", "UNIT"),
     "start_time": _flag(str, "--label-zero", "The first sample, on the labels' clock.", "DATE_AND_TIME"),
 }
-
-
-@dataclass(frozen=True)
-class LabelRequest:
-    path: Path
-    options: dict[str, Any]
-
-    def read(self, recording: "Recording", read_options: ReadOptions) -> tuple["Recording", "pd.DataFrame"]:
-        """The recording with the label file's warnings added to its own, and the labels."""
-        from har_core.readers.labels import read_label_file
-
-        found = read_label_file(self.path, recording=recording, read_options=read_options, **self.options)
-        return replace(recording, warnings=recording.warnings + found.warnings), found.segments
 
 
 def _request(**flags: Any) -> LabelRequest | None:

@@ -72,6 +72,12 @@ def read_source(path: Paths, options: ReadOptions | None = None, progress: Progr
             raise
 
 
+def source_sha256(path: Path, options: ReadOptions) -> str:
+    """What ``Recording.source_sha256`` would be, without reading the samples."""
+    with blamed_on(_name_of(path)), np.errstate(all="ignore"):
+        return _sha256(_with_motion(choose_offers(find_sources(path), options)[0], options))
+
+
 def _name_of(path: Path) -> str:
     return path.name if path.name not in ("", "..") else path.resolve().name
 

@@ -41,6 +41,10 @@ class StudyEntry:
     extra: dict[str, str] = field(default_factory=dict, compare=False)
     """The further columns of recordings.csv."""
 
+    @property
+    def simulated(self) -> bool:
+        return self.extra.get("simulated", "").casefold() in ("true", "yes", "1")
+
 
 @dataclass(frozen=True)
 class Study:
@@ -51,7 +55,7 @@ class Study:
 
     def recording(self, entry: StudyEntry) -> Recording:
         recording = read_recording(entry.recording_path, self.options)
-        if entry.extra.get("simulated", "").casefold() in ("true", "yes", "1") and not recording.simulated:
+        if entry.simulated and not recording.simulated:
             return replace(recording, simulated=True)
         return recording
 
@@ -72,8 +76,9 @@ class Study:
         )
 
 
-def read_study(folder: str | Path, options: ReadOptions | None = None) -> Study:
-    """Checks the index, and that each file it names is there. The files are read when they are asked for."""
+def read_study(folder: str | Path, options: ReadOptions | None = None, *, missing_ok: bool = False) -> Study:
+    """Checks the index and, unless ``missing_ok``, that each file it names is there. The files are read when
+    they are asked for."""
     root = Path(folder)
     name = root.resolve().name
     with blamed_on(name):
@@ -85,7 +90,7 @@ def read_study(folder: str | Path, options: ReadOptions | None = None) -> Study:
     with blamed_on(f"{name}/{INDEX}"):
         entries: dict[Path, StudyEntry] = {}
         for line, row in _rows(root / INDEX, ("recording", "subject")):
-            entry = _entry(root, row, line)
+            entry = _entry(root, row, line, missing_ok)
             if entries.setdefault(entry.recording_path.resolve(), entry) is not entry:
                 raise InputError(f"Line {line} repeats {row['recording']}.", "List each recording once.")
         if not entries:
@@ -120,12 +125,12 @@ def _rows(path: Path, required: tuple[str, ...]) -> list[tuple[int, dict[str, st
     raise UnreadableFile(f"It needs the columns {' and '.join(required)}.", "Name them in its first row.")
 
 
-def _entry(root: Path, row: dict[str, str], line: int) -> StudyEntry:
+def _entry(root: Path, row: dict[str, str], line: int, missing_ok: bool) -> StudyEntry:
     for column in ("recording", "subject"):
         if not row[column]:
             raise InputError(f"Line {line} has no {column}.", "Fill it in, or remove the line.")
     row = row | {column: row[column].replace("\\", "/") for column in _PATH_COLUMNS if column in row}
-    paths = {column: _inside(root, row[column], line) for column in _PATH_COLUMNS if row.get(column)}
+    paths = {name: _inside(root, row[name], line, missing_ok) for name in _PATH_COLUMNS if row.get(name)}
     return StudyEntry(
         paths["recording"],
         paths.get("labels"),
@@ -137,7 +142,7 @@ def _entry(root: Path, row: dict[str, str], line: int) -> StudyEntry:
     )
 
 
-def _inside(root: Path, text: str, line: int) -> Path:
+def _inside(root: Path, text: str, line: int, missing_ok: bool) -> Path:
     path = root / text
     if (
         Path(text).is_absolute()
@@ -148,7 +153,7 @@ def _inside(root: Path, text: str, line: int) -> Path:
             f"Line {line} points outside the study's folder: {text}.",
             "Put the file inside it, and give its path from there.",
         )
-    if not path.exists() or path.resolve() == root.resolve():
+    if not (missing_ok or path.exists()) or path.resolve() == root.resolve():
         raise UnreadableFile(
             f"Line {line} names {text}, which is not there.", "Correct the path, or add the file."
         )

@@ -110,7 +110,7 @@ def test_a_batch_survives_a_bad_file_and_keeps_namesakes_apart(cli, tmp_path, jo
     )
     assert result.status == 2
     assert "missing.csv" in result.err
-    lengths = {f.name: round(summary_in(f)["input"]["duration_s"]) for f in (tmp_path / "out").iterdir()}
+    lengths = {f.name: round(summary_in(f)["input"]["duration_s"]) for f in (tmp_path / "out").glob("*/")}
     assert lengths == {"day": 20, "Day-2": 30}
 
 

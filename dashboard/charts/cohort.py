@@ -1,0 +1,140 @@
+"""Groups side by side: a line per activity and group, with a dot for each person."""
+
+from textwrap import shorten
+from zlib import crc32
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from dashboard.widgets import chart_text
+from har_core.activities import display_name
+from har_core.cohort.groups import MEASURES, group_name
+from har_core.cohort.words import median_text, people_text, quartiles_text, value_text
+from har_core.report import palette
+from har_core.report.words import duration_text
+
+_GROUP_COLOURS = {"pd": "#D55E00", "et": "#0072B2", "other": "#AA4499", "control": "#009E73", "": "#7A8A94"}
+_LINE_PX = 22
+_GAP_LINES = 0.5
+_PLOT_FROM = 0.5
+_TEXT_COLUMNS = {"Activity": 0.005, "Group": 0.115, "People": 0.225, "Median": 0.295, "Middle half": 0.385}
+"""Where each starts, as a share of the width."""
+_MOST_SVG_DOTS = 8000
+_LOG_TICKS = [digit * 10.0**power for power in range(-4, 5) for digit in (1, 3)]
+
+
+def group_colour(group: str) -> str:
+    return _GROUP_COLOURS.get(group) or palette.activity_colour(f"group {group}")
+
+
+def cohort_figure(people: pd.DataFrame, groups: pd.DataFrame, column: str) -> go.Figure:
+    """From ``person_figures`` and ``group_figures``, of real people or of simulated ones."""
+    activity_number = pd.factorize(groups["activity"])[0]
+    groups = groups.assign(y=np.arange(len(groups)) + _GAP_LINES * activity_number)
+    shown = people.dropna(subset="value").merge(groups[["activity", "group", "y"]])
+    # Sizes span several powers of ten.
+    logarithmic = column not in ("tremor_percent", "frequency_hz") and bool((shown["value"] > 0).all())
+    traces = [*_texts(groups, column), *_spreads(groups), _dots(shown, column), _medians(groups)]
+    edge = 0.5 + _GAP_LINES / 2
+    spans = groups.groupby(activity_number)["y"].agg(["min", "max"])
+    band = {"xref": "paper", "x0": 0, "x1": 1, "fillcolor": palette.MUTED, "opacity": 0.06, "layer": "below"}
+    measure = MEASURES[column]
+    headings = _TEXT_COLUMNS | {f"{measure.name} ({measure.unit})": _PLOT_FROM}
+    heading = {"xref": "paper", "yref": "paper", "y": 1, "xanchor": "left", "yanchor": "bottom", "yshift": 18}
+    scale = {"type": "log", "tickvals": _LOG_TICKS, "tickformat": "~g"} if logarithmic else {}
+    if column == "tremor_percent":
+        scale = {"range": [-2, 102], "tickvals": [0, 25, 50, 75, 100], "ticksuffix": "%"}
+    return go.Figure(traces).update_layout(
+        height=round(52 + _LINE_PX * (groups["y"].max() + 2 * edge)),
+        margin={"l": 0, "r": 12, "t": 44, "b": 8},
+        showlegend=False,
+        hovermode="closest",
+        xaxis={"domain": [_PLOT_FROM, 1], "side": "top", "fixedrange": True, "tickfont_size": 11, **scale},
+        xaxis2={"domain": [0, _PLOT_FROM], "range": [0, _PLOT_FROM], "visible": False, "fixedrange": True},
+        yaxis={"range": [groups["y"].max() + edge, -edge], "visible": False, "fixedrange": True},
+        shapes=[
+            band | {"y0": first - edge, "y1": last + edge, "line_width": 0}
+            for first, last in spans.to_numpy()[::2]
+        ],
+        annotations=[
+            heading | {"x": x, "text": f"<b>{text}</b>", "showarrow": False} for text, x in headings.items()
+        ],
+    )
+
+
+def _texts(groups: pd.DataFrame, column: str) -> list[go.Scatter]:
+    cells = groups.to_dict("records")
+    inks = np.where(groups["people"] > 0, palette.INK, palette.MUTED).tolist()
+    names = [f"<b>{_short(display_name(label))}</b>" for label in groups["activity"]]
+    columns = [
+        (np.where(groups["activity"].duplicated(), "", names).tolist(), palette.INK),
+        ([_short(group_name(group)) for group in groups["group"]], palette.INK),
+        ([people_text(cell) for cell in cells], inks),
+        ([median_text(cell, column) for cell in cells], inks),
+        ([quartiles_text(cell, column) for cell in cells], palette.MUTED),
+    ]
+    return [
+        go.Scatter(
+            x=[x] * len(cells),
+            y=groups["y"],
+            xaxis="x2",
+            text=texts,
+            textfont={"color": ink, "size": 13},
+            mode="text",
+            textposition="middle right",
+            hoverinfo="skip",
+            cliponaxis=False,
+        )
+        for x, (texts, ink) in zip(_TEXT_COLUMNS.values(), columns, strict=True)
+    ]
+
+
+def _short(name: str) -> str:
+    cut = shorten(name, 22, placeholder="…")
+    return chart_text(name[:21] + "…" if cut == "…" else cut)
+
+
+def _spreads(groups: pd.DataFrame) -> list[go.Scatter]:
+    return [
+        go.Scatter(
+            x=own[["lower_quartile", "upper_quartile"]].assign(gap=np.nan).to_numpy().ravel(),
+            y=own["y"].repeat(3),
+            mode="lines",
+            line={"color": group_colour(group), "width": _LINE_PX - 6},
+            opacity=0.25,
+            hoverinfo="skip",
+        )
+        for group, own in groups.dropna(subset="lower_quartile").groupby("group")
+    ]
+
+
+def _dots(people: pd.DataFrame, column: str) -> go.Scatter | go.Scattergl:
+    # A person keeps the same height in every line; one who is alone there stays in its middle.
+    offsets = np.array([crc32(person.encode()) % 1000 / 1000 - 0.5 for person in people["person"]])
+    crowd = people.groupby("y")["y"].transform("size").to_numpy()
+    hover = [
+        f"<b>{chart_text(one.person)}</b><br>"
+        f"{value_text(one.value, column)}, from {duration_text(one.seconds)}"
+        for one in people.itertuples()
+    ]
+    return (go.Scatter if len(people) <= _MOST_SVG_DOTS else go.Scattergl)(
+        x=people["value"],
+        y=people["y"] + 0.6 * offsets * (crowd > 1),
+        mode="markers",
+        marker={
+            "color": people["group"].map(group_colour).tolist(),
+            "size": np.select([crowd > 60, crowd > 3], [5, 7], 10),
+            "opacity": np.where(crowd > 3, 0.6, 0.95),
+            "line_width": 0,
+        },
+        hovertext=hover,
+        hoverinfo="text",
+    )
+
+
+def _medians(groups: pd.DataFrame) -> go.Scatter:
+    """One person's dot is its own median."""
+    several = groups[groups["people"] > 1]
+    marker = {"symbol": "line-ns", "size": 12, "line": {"color": palette.INK, "width": 2.5}}
+    return go.Scatter(x=several["median"], y=several["y"], mode="markers", marker=marker, hoverinfo="skip")

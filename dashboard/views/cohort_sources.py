@@ -1,0 +1,98 @@
+"""Where the Cohort page's rows come from: the workspace, or a table that `tremorlens analyze` wrote."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+import streamlit as st
+
+from dashboard.navigation import page
+from dashboard.session import workspace
+from dashboard.widgets import plain, progress_bar
+from har_core.cohort.table_reading import read_cohort_table
+from har_core.errors import TremorLensError
+from har_core.report.change_words import count_text
+from har_core.workspace import StoredRecording
+from har_core.workspace.cohort_rows import keep_figures, stored_cohort
+
+# Stored results within both limits are summed up in a moment, so nobody is asked first.
+_UNASKED_RECORDINGS = 12
+_UNASKED_S = 48 * 3600
+_ASKED = "cohort_asked"
+_UPLOADED = "cohort_uploaded"
+
+
+def stored_rows() -> pd.DataFrame | None:
+    cohort = stored_cohort(workspace())
+    if cohort.rows.empty and not cohort.pending:
+        _offer_samples()
+        return None
+    asked, failures = st.session_state.pop(_ASKED, False), []
+    if due := cohort.pending if asked else _quickly_done(cohort.pending):
+        failures = _add(due)
+        cohort = stored_cohort(workspace())
+    if cohort.pending:
+        _offer_pending(cohort.pending, failures)
+    return cohort.rows
+
+
+def uploaded_rows() -> pd.DataFrame | None:
+    file = st.file_uploader(
+        "The cohort.csv that `tremorlens analyze` wrote. It is shown, and not stored.", "csv"
+    )
+    if file is None:
+        st.session_state.pop(_UPLOADED, None)
+        return None
+    if st.session_state.get(_UPLOADED, (None,))[0] != file.file_id:
+        st.session_state[_UPLOADED] = file.file_id, read_cohort_table(file.getvalue(), file.name)
+    return st.session_state[_UPLOADED][1]
+
+
+def _quickly_done(pending: Sequence[StoredRecording]) -> list[StoredRecording]:
+    if len(pending) > _UNASKED_RECORDINGS or sum(one.duration_s for one in pending) > _UNASKED_S:
+        return []
+    return [one for one in pending if workspace().is_analysed(one.id)]
+
+
+def _add(recordings: Sequence[StoredRecording]) -> list[str]:
+    """Each is kept as it is done, so leaving the page loses nothing."""
+    failures = []
+    with progress_bar() as progress:
+        for number, stored in enumerate(recordings):
+            progress(number / len(recordings), f"Adding recording {number + 1} of {len(recordings)}")
+            try:
+                keep_figures(workspace(), stored.id)
+            except TremorLensError as error:
+                failures.append(f"“{stored.name}” could not be added. {error.cause} {error.remedy}")
+    return failures
+
+
+def _offer_pending(pending: Sequence[StoredRecording], failures: Sequence[str]) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.warning(
+            f"Not counted yet: {count_text(len(pending), 'recording')}, new or changed since the last count.",
+            icon=":material/pending:",
+        )
+        st.button(
+            "Add to the cohort",
+            type="primary",
+            on_click=st.session_state.__setitem__,
+            args=(_ASKED, True),
+            help="Analyses those without results. You can leave at any time, and go on later.",
+        )
+    if failures:
+        st.error("  \n".join(map(plain, failures[:10])), icon=":material/error:")
+
+
+def _offer_samples() -> None:
+    st.info(
+        "This page compares tremor per activity between groups of patients, and there are none yet. "
+        "Upload recordings, or bring in a whole study with `tremorlens import STUDY`.",
+        icon=":material/info:",
+    )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        wanted = st.button("Show the sample patients", icon=":material/science:")
+        st.page_link(page("upload"), label="Upload a recording", icon=":material/upload_file:")
+    if wanted:
+        with progress_bar() as progress:
+            workspace().load_demo(progress)
+        st.rerun()

@@ -1,0 +1,91 @@
+"""What is asked of a batch, and what comes of each recording in it."""
+
+import hashlib
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from har_core import tremor
+from har_core.bundle import MODELS_DIR
+from har_core.cohort.label_request import LabelRequest
+from har_core.errors import InputError, TremorLensError
+from har_core.readers.options import ReadOptions
+from har_core.version import __version__
+
+_SHIPPED_WEIGHTS = ("activity.tlmodel", "tremor_detector.npz")
+
+
+def file_sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def installed_release() -> str:
+    """Names everything in an installation that results depend on."""
+    weights = hashlib.sha256("".join(file_sha256(MODELS_DIR / name) for name in _SHIPPED_WEIGHTS).encode())
+    return f"{__version__} (detector {tremor.VERSION}, weights {weights.hexdigest()[:12]})"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """What is the same for every recording of a run."""
+
+    band_hz: tuple[float, float]
+    read_options: ReadOptions = field(default_factory=ReadOptions)
+    model: Path | None = None
+    model_sha256: str | None = None
+    force: bool = False
+    release: str = field(default_factory=installed_release)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job:
+    """One recording. Its paths are absolute, since a worker may have another working folder."""
+
+    path: Path
+    shown: str
+    """The path as the user gave it."""
+    folder: Path
+    labels: LabelRequest | None = None
+    simulated: bool = False
+    """A study says so, whatever the file does."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    job: Job
+    summary: dict[str, Any] = field(default_factory=dict)
+    """The few keys of summary.json that the screen and the cohort table need."""
+    tasks_csv: str = ""
+    reused: bool = False
+    error: TremorLensError | None = None
+
+    @classmethod
+    def done(cls, job: Job, summary: dict[str, Any], tasks_csv: bytes, *, reused: bool = False) -> "Outcome":
+        kept = ("answer", "warnings", "simulated", "activities_from", "input", "settings")
+        return cls(job, {key: summary[key] for key in kept}, tasks_csv.decode(), reused)
+
+    @classmethod
+    def failed(cls, job: Job, error: TremorLensError) -> "Outcome":
+        source = job.shown
+        if error.source not in (None, job.path.name, job.shown):
+            source += f": {error.source}"
+        # A plain copy crosses between processes, whatever the original carries.
+        kind = InputError if isinstance(error, InputError) else TremorLensError
+        return cls(job, error=kind(error.cause, error.remedy, source))
+
+    @classmethod
+    def killed(cls, job: Job) -> "Outcome":
+        error = TremorLensError(
+            "Its worker process died each time it was tried, most likely for lack of memory.",
+            "Give the worker more memory, or export the recording in parts.",
+        )
+        return cls.failed(job, error)
+
+
+def with_model(request: Request, path: Path) -> Request:
+    """Refuses a bad model before any recording is read."""
+    from har_core.activity.model_file import load_model
+
+    load_model(path)
+    return replace(request, model=path.absolute(), model_sha256=file_sha256(path))

@@ -1,0 +1,58 @@
+"""Group figures in a clinician's words."""
+
+import math
+from typing import Any
+
+import pandas as pd
+
+from har_core.activities import display_name
+from har_core.cohort.groups import MEASURES, group_name, group_order
+from har_core.report.words import TOO_LITTLE_DATA, number_text, percent_text
+
+
+def value_text(value: float, column: str) -> str:
+    if column == "tremor_percent":
+        return percent_text(value)
+    return number_text(value, MEASURES[column].unit, TOO_LITTLE_DATA)
+
+
+def median_text(cell: Any, column: str) -> str:
+    """For a row of ``group_figures``: the median, or why there is none."""
+    if math.isnan(cell["median"]) and MEASURES[column].needs_tremor and cell["people_without_tremor"]:
+        everyone = cell["people_without_tremor"] == cell["people_recorded"]
+        return "no tremor found" if everyone else TOO_LITTLE_DATA
+    return value_text(cell["median"], column)
+
+
+def quartiles_text(cell: Any, column: str) -> str:
+    if math.isnan(cell["lower_quartile"]):
+        return ""
+    low, high = (value_text(cell[f"{end}_quartile"], column) for end in ("lower", "upper"))
+    return low if low == high else f"{low} to {high}"
+
+
+def people_text(cell: Any) -> str:
+    counted, recorded = cell["people"], cell["people_recorded"]
+    return f"{counted:,}" if counted == recorded else f"{counted:,} of {recorded:,}"
+
+
+def group_table(groups: pd.DataFrame, column: str) -> pd.DataFrame:
+    """``group_figures`` as text."""
+    return pd.DataFrame(
+        {
+            "Activity": display_name(cell["activity"]),
+            "Group": group_name(cell["group"]),
+            "People": people_text(cell),
+            "Median": median_text(cell, column),
+            "Middle half": quartiles_text(cell, column) or "–",
+        }
+        for cell in groups.to_dict("records")
+    )
+
+
+def head_counts(rows: pd.DataFrame) -> dict[str, tuple[int, int]]:
+    """People and recordings by group, in the order in which groups are shown."""
+    return {
+        group: (own["person"].nunique(), len(own[["person", "recording"]].drop_duplicates()))
+        for group, own in sorted(rows.groupby("group"), key=lambda pair: group_order(pair[0]))
+    }

@@ -1,0 +1,82 @@
+"""One recording into its result folder: the same code in this process, in a local worker and on a cluster."""
+
+import json
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+
+from threadpoolctl import ThreadpoolController
+
+from har_core.activity.model import ActivityModel
+from har_core.activity.model_file import default_model, load_model
+from har_core.analysis import analyze
+from har_core.cohort.folders import path_sha256, write_results
+from har_core.cohort.jobs import Job, Outcome, Request, file_sha256
+from har_core.cohort.resume import files_at, receipt, recipe_sha256
+from har_core.errors import InputError, InvalidModel, TremorLensError
+from har_core.progress import Progress, part, silent
+from har_core.readers import read_recording
+from har_core.readers.study import INDEX, read_study
+from har_core.report.outputs import SUMMARY_NAME, TABLES, json_bytes, summary, table_csv
+
+
+def analyse_job(job: Job, request: Request, progress: Progress = silent) -> Outcome:
+    """Never raises, so that one bad file does not stop a batch."""
+    try:
+        return _analyse(job, request, progress)
+    except TremorLensError as error:
+        return Outcome.failed(job, error)
+    except MemoryError:
+        remedy = "Give it more memory, or export the recording in parts."
+        return Outcome.failed(job, TremorLensError("The analysis ran out of memory.", remedy))
+    except Exception as error:
+        cause = f"The analysis failed ({type(error).__name__}: {error})."
+        return Outcome.failed(job, TremorLensError(cause, "Please report this fault."))
+
+
+def _analyse(job: Job, request: Request, progress: Progress) -> Outcome:
+    _refuse_study(job.path)
+    model, thread_pools = _model(request.model, request.model_sha256)
+    stamps, recipe = _stamps(job), recipe_sha256(job, request)
+    # One thread: the cores belong to the other recordings, and sums come out the same on any machine.
+    with thread_pools.limit(limits=1):
+        recording, labels = read_recording(job.path, request.read_options, part(progress, 0, 0.2)), None
+        if job.simulated and not recording.simulated:
+            recording = replace(recording, simulated=True)
+        if job.labels:
+            recording, labels = job.labels.read(recording, request.read_options)
+        if _stamps(job) != stamps:
+            raise InputError("It changed while it was being read.", "Run again when it is complete.")
+        analysis = analyze(
+            recording, labels=labels, model=model, band_hz=request.band_hz, progress=part(progress, 0.2, 0.9)
+        )
+        del recording
+        progress(0.9, "Writing results")
+        result = summary(analysis)
+        tables = {f"{name}.csv": table_csv(analysis, name) for name in TABLES}
+    result["input"]["path_sha256"] = path_sha256(job.path)
+    written = json_bytes(result | {"resume": receipt(recipe, tables)})
+    write_results(job.folder, job.path, tables | {SUMMARY_NAME: written})
+    return Outcome.done(job, json.loads(written), tables["tasks.csv"])
+
+
+def _refuse_study(path: Path) -> None:
+    try:
+        read_study(path.parent if path.name == INDEX else path, missing_ok=True)
+    except InputError:
+        return
+    raise InputError("This is a study, and a PATH is one recording.", "Give its folder with --study.")
+
+
+@lru_cache(maxsize=1)
+def _model(path: Path | None, sha256: str | None) -> tuple[ActivityModel, ThreadpoolController]:
+    """With the thread pools of the libraries that are loaded by then, which are slow to find."""
+    model = load_model(path) if path else default_model()
+    if path and file_sha256(path) != sha256:
+        raise InvalidModel("The model changed during the run.", "Run again.", path.name)
+    return model, ThreadpoolController()
+
+
+def _stamps(job: Job) -> list[tuple[Path, int, int]]:
+    files = [*files_at(job.path), *(files_at(job.labels.path) if job.labels else ())]
+    return [(file, file.stat().st_size, file.stat().st_mtime_ns) for file in files]
