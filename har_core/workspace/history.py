@@ -183,14 +183,17 @@ class History:
         tab: Tab | None = None,
     ) -> None:
         """Replaces the layer of imported labels; None removes it. Corrections stay above it."""
-        rows = [] if labels is None else labels[["start_s", "end_s", "label"]].to_numpy().tolist()
-        changes = sorted(
-            Change("labels", float(start), float(end), (str(label),)) for start, end, label in rows
-        )
-        words = (
-            f"Imported {len(rows)} label{'s' * (len(rows) != 1)}" if rows else "Removed the imported labels"
-        )
+        changes = _label_changes(labels)
+        count = len(changes)
+        words = f"Imported {count} label{'s' * (count != 1)}" if count else "Removed the imported labels"
         self._append(recording_id, "labels", Edit(words, changes), author or local_user(), tab)
+
+    def sign_import(self, recording_id: str, author: str) -> None:
+        """Says who brought in the entries so far, whose own authors are only what a file claims."""
+        with self._store.transaction():
+            same_labels = _label_changes(self.imported_labels(recording_id))
+            words = "Imported this recording, and any earlier entries, from a file"
+            self._append(recording_id, "labels", Edit(words, same_labels), author)
 
     def imported_labels(self, recording_id: str) -> pd.DataFrame | None:
         latest = self._store.rows(
@@ -227,6 +230,11 @@ class History:
             }
             self._store.insert("history", row | {"recording_id": recording_id})
         return parse_entry(row)
+
+
+def _label_changes(labels: pd.DataFrame | None) -> list[Change]:
+    rows = [] if labels is None else labels[["start_s", "end_s", "label"]].to_numpy().tolist()
+    return sorted(Change("labels", float(start), float(end), (str(label),)) for start, end, label in rows)
 
 
 def parse_entry(row: sqlite3.Row | dict) -> Entry:

@@ -108,6 +108,11 @@ class Store:
             finally:
                 connection.rollback()
 
+    def copy_database(self, target: sqlite3.Connection) -> None:
+        """As it is at one moment. Writers wait only while its pages are copied."""
+        with self._connection() as connection:
+            connection.backup(target)
+
     def doom(self, path: Path) -> None:
         """Call in the transaction that deletes the file's row, and ``finish_deletions`` after it."""
         self.insert("doomed_files", {"path": path.relative_to(self.folder).as_posix()}, "REPLACE")
