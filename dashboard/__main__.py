@@ -24,6 +24,8 @@ from har_core.login import LOOPBACK, Login, listening_plan
 
 def serve(address: str, port: int, login: Login | None, *, browser: bool) -> None:
     _isolate_streamlit()
+    # The cookies of someone in many groups pass the 8 kB at which their WebSocket would be refused.
+    os.environ.setdefault("WEBSOCKETS_MAX_LINE_LENGTH", "32768")
     guards = [Middleware(HostGuard, login), *([Middleware(LoginGate, login)] if login else [])]
     current.guarded, current.login = True, login
     local_name = f"[{address}]" if ":" in address else address

@@ -73,8 +73,8 @@ class LoginGate:
 
         await self._app(scope, receive, keep)
         headers = MutableHeaders(scope=messages[0])
-        # The provider also returns here after signing someone out, with no state.
-        is_answer = scope["path"] == _CALLBACK and "state" in request.query_params
+        # The provider also returns here after signing someone out, with neither.
+        is_answer = scope["path"] == _CALLBACK and bool({"state", "error"} & set(request.query_params))
         if _sets_user(headers):
             wanted = unquote(request.cookies.get(_WANTED_COOKIE, "")).lstrip("/")
             headers["location"] = f"{self._login.public_url}/{quote(wanted, safe='/?=&%')}"
