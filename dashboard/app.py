@@ -7,6 +7,7 @@ import streamlit as st
 
 from dashboard.account import show_account, stop_unless_admitted
 from dashboard.navigation import all_pages
+from dashboard.session import job_queue
 from dashboard.sharing import where_details_are
 from dashboard.widgets import errors_shown
 from har_core.version import __version__
@@ -21,6 +22,7 @@ show_account()
 current = st.navigation(all_pages(), position="top")
 try:
     with errors_shown():
+        job_queue().tidy()
         current.run()
 except Exception:
     logging.getLogger("tremorlens").exception("The %s page failed", current.title)

@@ -1,22 +1,30 @@
 """Reads uploaded files: shows what was detected, and asks what the files leave open."""
 
+import threading
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from dashboard.widgets import plain, progress_bar, show_error, simulated_badge
-from har_core.errors import InputError
+from dashboard.job_cards import show_progress, wait_if_brief
+from dashboard.jobs.job import Job
+from dashboard.jobs.reading import Upload, files_of, options_of, outcome_of, start_reading
+from dashboard.session import author, job_queue
+from dashboard.uploads import taken_from_memory
+from dashboard.widgets import plain, show_error, simulated_badge
+from har_core.errors import InputError, TremorLensError
 from har_core.readers import AmbiguousInput, Question, ReadOptions
 from har_core.readers.options import CHOICES, NO_COLUMN
-from har_core.readers.reading import Reading, read_source
 from har_core.recording import SENSOR_NAMES
 from har_core.report.words import duration_text, list_text
 
 _STATE = "read_form"
+_COLUMN_OPTIONS = ("acc_columns", "gyro_columns")
 _PROMPTS = {
     "acc_unit": "Unit of acceleration",
     "gyro_unit": "Unit of rotation",
@@ -42,30 +50,73 @@ _CHOICE_WORDS = {
 
 @dataclass
 class _Form:
-    """What is known of the files now chosen. Only the last outcome is kept, since it may be large."""
+    """What this tab knows of its upload. The files and the samples are with the job, on disk."""
 
-    files: tuple[object, ...]
-    number: int
+    job: Job | None = None
+    refusal: TremorLensError | None = None
     questions: dict[str, Question] = field(default_factory=dict)
     preview: Sequence[Sequence[str]] = ()
-    options: ReadOptions | None = None
-    outcome: Reading | InputError | None = None
+    number: int = 0
+    uploads: int = 0
+    # A new run of the page can start before the last has stopped.
+    lock: threading.RLock = field(default_factory=threading.RLock)
 
     def key(self, option: str) -> str:
         return f"{_STATE}_{self.number}_{option}"
 
+    def begin(self, job: Job | None, refusal: TremorLensError | None = None) -> None:
+        self.job, self.refusal, self.questions, self.preview = job, refusal, {}, ()
+        self.number += 1  # New widgets, so that one file's answers never apply to the next.
 
-def read_with_form(paths: Sequence[Path]) -> Reading | None:
-    """None while a question is open, or if the files were refused; either is shown in place."""
-    form = _form_for(paths)
+    def files(self) -> list[Path]:
+        return files_of(self.job) if self.job and not self.job.status.ended else []
+
+    def read(self, files: Sequence[Path], options: ReadOptions, user: str) -> Job | None:
+        """A job in place of the present one."""
+        try:
+            return start_reading(job_queue(), files, options, user) if files else None
+        finally:
+            if self.job:
+                self.job.dismiss()
+
+
+def choose_files(label: str) -> None:
+    """An uploader that hands each file on at once, and under it the files chosen so far."""
+    form, user = _form(), author()
+    key = f"{_STATE}_files_{form.uploads}"
+    arrived = [file for file in st.session_state.get(key) or () if isinstance(file, UploadedFile)]
+    with form.lock:
+        if arrived and key.endswith(f"_{form.uploads}"):
+            _receive(form, arrived, user)
+    with st.container(key="recording_files", gap="xsmall"):
+        st.file_uploader(label, accept_multiple_files=True, key=f"{_STATE}_files_{form.uploads}")
+        for place, path in enumerate(form.files()):
+            st.button(
+                plain(path.name),
+                key=form.key(f"remove_{place}"),
+                on_click=_remove,
+                args=[form, path.name],
+                type="tertiary",
+                icon=":material/close:",
+                help="Remove this file",
+            )
+
+
+def read_with_form() -> Upload | None:
+    """None while the files are being read, a question is open, or they were refused. Each is shown."""
+    form = _form()
     with st.container():  # Holds the place of the progress bar, which only some reruns draw.
-        outcome = _read(form, paths)
+        outcome = _outcome(form)
+    if form.refusal:
+        show_error(form.refusal)
+    if outcome is None:
+        return None
     if isinstance(outcome, AmbiguousInput):
         form.preview = form.preview or outcome.preview
         form.questions |= {question.option: question for question in outcome.questions}
     if form.questions:
         _ask(form, outcome)
-    if isinstance(outcome, Reading):
+    if isinstance(outcome, Upload):
         _show(form, outcome)
         return outcome
     if not isinstance(outcome, AmbiguousInput):
@@ -76,47 +127,87 @@ def read_with_form(paths: Sequence[Path]) -> Reading | None:
     return None
 
 
+def job_in_hand() -> Job | None:
+    return _form().job
+
+
+def resume(job: Job) -> None:
+    """Takes up an upload that another tab began, with the answers given there."""
+    form = _form()
+    if form.job and form.job.order.brief:
+        form.job.dismiss()
+    form.begin(job)
+    for option, answer in asdict(options_of(job)).items():
+        if option not in _COLUMN_OPTIONS:
+            st.session_state[form.key(option)] = answer
+        elif answer and answer != (NO_COLUMN,):
+            for axis, column in zip("xyz", answer, strict=True):
+                st.session_state[form.key(f"{option}_{axis}")] = column
+
+
 def forget_reading() -> None:
-    """Frees the samples held for the files last chosen."""
-    if form := st.session_state.get(_STATE):
-        st.session_state[_STATE] = _Form((), form.number)
+    """Deletes what is left of this tab's upload."""
+    form = _form()
+    if form.job:
+        form.job.dismiss()
+    form.begin(None)
 
 
-def _form_for(paths: Sequence[Path]) -> _Form:
-    files = tuple((path, path.exists() and (path.stat().st_size, path.stat().st_mtime_ns)) for path in paths)
-    form = st.session_state.get(_STATE)
-    if form is None or form.files != files:
-        # A new number gives new widgets, so that one file's answers never apply to the next.
-        form = st.session_state[_STATE] = _Form(files, form.number + 1 if form else 0)
-    return form
+def _form() -> _Form:
+    return st.session_state.setdefault(_STATE, _Form())
 
 
-def _answers(form: _Form) -> ReadOptions:
+def _receive(form: _Form, arrived: Sequence[UploadedFile], user: str) -> None:
+    form.uploads += 1
+    try:
+        with taken_from_memory(arrived) as paths:
+            files = {path.name: path for path in (*form.files(), *paths)}
+            form.begin(form.read(list(files.values()), ReadOptions(), user))
+    except TremorLensError as error:
+        form.refusal = error.with_traceback(None)
+
+
+def _remove(form: _Form, name: str) -> None:
+    try:
+        form.begin(form.read([path for path in form.files() if path.name != name], ReadOptions(), author()))
+    except TremorLensError as error:
+        form.begin(None, error.with_traceback(None))
+
+
+def _answers(form: _Form, before: ReadOptions) -> ReadOptions:
     answers: dict[str, Any] = {option: st.session_state.get(form.key(option)) for option in _PROMPTS}
     columns = {
         option: list(filter(None, (st.session_state.get(form.key(f"{option}_{axis}")) for axis in "xyz")))
-        for option in ("acc_columns", "gyro_columns")
+        for option in _COLUMN_OPTIONS
     }
     complete = any(columns.values()) and all(len(set(chosen)) in (0, 3) for chosen in columns.values())
     for option, chosen in columns.items():
-        answers[option] = (tuple(chosen) or (NO_COLUMN,)) if complete and option in form.questions else None
+        asked = option in form.questions or getattr(before, option)
+        answers[option] = (tuple(chosen) or (NO_COLUMN,)) if complete and asked else None
     return ReadOptions(**answers)
 
 
-def _read(form: _Form, paths: Sequence[Path]) -> Reading | InputError:
-    options = _answers(form)
-    if form.outcome is None or options != form.options:
-        form.outcome = None
-        try:
-            with progress_bar() as progress:
-                form.outcome = read_source(paths, options, progress)
-        except InputError as error:
-            form.outcome = error.with_traceback(None)
-        form.options = options
-    return form.outcome
+def _outcome(form: _Form) -> Upload | InputError | None:
+    if form.job is None:
+        return None
+    options, user = _answers(form, options_of(form.job)), author()
+    with form.lock:
+        if options != options_of(form.job) and form.files():
+            form.job = form.read(form.files(), options, user)
+        job = form.job
+    assert job is not None
+    wait_if_brief(job)
+    status = job.status
+    if status.active:
+        show_progress(job)
+    elif status.ended:
+        job.dismiss()
+        form.begin(None, status.error if status.state == "failed" else form.refusal)
+        st.rerun()
+    return outcome_of(job) if status.state == "paused" else None
 
 
-def _ask(form: _Form, outcome: Reading | InputError) -> None:
+def _ask(form: _Form, outcome: Upload | InputError) -> None:
     with st.container(border=True):
         # One slot, so that the fields below keep their place, and the focus, once all is answered.
         with st.container():
@@ -132,21 +223,18 @@ def _ask(form: _Form, outcome: Reading | InputError) -> None:
 
 def _widget(form: _Form, option: str, choices: Sequence[str], placeholder: str = "Choose") -> None:
     prompt, key = _PROMPTS[option], form.key(option)
+    # The fields are not drawn while a large file is read again.
+    select = partial(st.selectbox, options=choices, index=None, persist_state="session")
     if option == "rate_hz":
-        st.number_input(
-            prompt, 0.1, 10_000.0, None, step=1.0, format="%g", key=key, placeholder="For example 50"
-        )
+        style: dict[str, Any] = {"step": 1.0, "format": "%g", "placeholder": "For example 50"}
+        st.number_input(prompt, 0.1, 10_000.0, None, key=key, persist_state="session", **style)
         if choices:
-            st.selectbox(
-                _PROMPTS["time_column"], choices, None, key=form.key("time_column"), placeholder="None"
-            )
-    elif option.endswith("_columns"):
+            select(_PROMPTS["time_column"], key=form.key("time_column"), placeholder="None")
+    elif option in _COLUMN_OPTIONS:
         for axis in "xyz":
-            st.selectbox(f"{prompt} {axis}", choices, None, key=f"{key}_{axis}", placeholder="No column")
+            select(f"{prompt} {axis}", key=f"{key}_{axis}", placeholder="No column")
     else:
-        st.selectbox(
-            prompt, choices, None, lambda one: _CHOICE_WORDS.get(one, one), key, placeholder=placeholder
-        )
+        select(prompt, format_func=lambda one: _CHOICE_WORDS.get(one, one), key=key, placeholder=placeholder)
 
 
 def _preview(rows: Sequence[Sequence[str]]) -> None:
@@ -155,8 +243,8 @@ def _preview(rows: Sequence[Sequence[str]]) -> None:
         st.dataframe(pd.DataFrame(rows[1:], columns=names), hide_index=True, row_height=26)
 
 
-def _show(form: _Form, reading: Reading) -> None:
-    recording = reading.recording
+def _show(form: _Form, reading: Upload) -> None:
+    recording = reading.recording.info
     sensors = list_text([SENSOR_NAMES[sensor] for sensor in recording.sensors])
     st.success(
         f"**{plain(reading.details['Format'])}**: {duration_text(recording.duration_s)} of {sensors} "

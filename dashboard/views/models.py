@@ -6,26 +6,28 @@ from typing import Any
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from dashboard.session import workspace
+from dashboard.job_cards import show_ending, show_progress
+from dashboard.jobs.job import Job
+from dashboard.jobs.training import Request, Trainings, request_of
+from dashboard.session import audit, workspace
+from dashboard.sharing import affects_everyone, is_shared
 from dashboard.views import models_forms as forms
 from dashboard.views.models_card import show_card, show_curves
 from dashboard.views.models_evaluation import evaluation_title, report_zip, show_evaluation
-from dashboard.views.models_jobs import Job, Jobs, Request
-from dashboard.widgets import plain, show_error
+from dashboard.widgets import errors_shown, plain
 from har_core.activity.model_file import ACTIVITY, DEFAULT_MODEL_PATH, SUFFIX, read_card
-from har_core.errors import TremorLensError
-from har_core.report.words import duration_text
 from har_core.research.registry import METHODS
 from har_core.workspace import StoredModel
 from har_core.workspace.models import model_sha256
 
 _SHIPPED = "shipped"
+_WATCHED = "watched_training"
 
 
 def render() -> None:
-    jobs = Jobs(workspace().folder)
+    jobs = Trainings(workspace())
     job = jobs.current()
-    busy = job is not None and job.status.state == "running"
+    busy = job is not None and job.status.active
     with st.container(horizontal=True, vertical_alignment="center"):
         st.title("Models", width="stretch")
         if st.button("Add a model file", icon=":material/upload_file:"):
@@ -34,7 +36,7 @@ def render() -> None:
             forms.train_dialog(jobs)
     with st.container():
         if job:
-            (_show_progress if busy else _show_ending)(job)
+            _show_job(job, busy=busy)
     controls = st.container(horizontal=True, vertical_alignment="center")
     with controls:
         shown = _choose_model(jobs)
@@ -61,38 +63,19 @@ def _verb(request: Request) -> str:
     return "Training" if entry and entry.target.keeps_model else "Testing"
 
 
-def _doing(request: Request) -> str:
-    return f"{_verb(request)} **{plain(request.name)}**"
-
-
-@st.fragment(run_every=1)
-def _show_progress(job: Job) -> None:
-    status = job.status
-    if status.state != "running":
-        if status.state == "done":
-            st.session_state[forms.SHOWN] = status.model_id or _SHIPPED
-        st.rerun()
-    with st.container(border=True, horizontal=True, vertical_alignment="center"):
-        step = "Cancelling" if job.cancelled else plain(status.message)
-        with st.container(gap="xsmall"):
-            text = f"{_doing(job.request)} · {duration_text(job.elapsed_s)} · {step}"
-            st.progress(min(max(status.fraction, 0.0), 1.0), text=text)
-            st.caption("You can leave this page: the work goes on while TremorLens runs.")
-        st.button("Cancel", on_click=job.cancel, disabled=job.cancelled)
-
-
-def _show_ending(job: Job) -> None:
-    status, doing = job.status, _doing(job.request)
+def _show_job(job: Job, *, busy: bool) -> None:
+    verb, status = _verb(request_of(job)), job.status
+    if busy:
+        st.session_state[_WATCHED] = job
+        show_progress(job, verb)
+        return
+    result = status.result or _SHIPPED
+    if st.session_state.pop(_WATCHED, None) == job and status.state == "done":
+        _show(result)
     with st.container(horizontal=True, vertical_alignment="center"):
-        if status.state == "failed":
-            doing = _verb(job.request)
-            show_error(TremorLensError(f"{doing} failed. {status.message}", status.remedy, status.source))
-        elif status.state == "cancelled":
-            st.info(f"{doing} was cancelled. Nothing has changed.", icon=":material/cancel:")
-        else:
-            st.success(f"{doing} has finished.", icon=":material/check_circle:")
-            if (status.model_id or _SHIPPED) != _shown_id(Jobs(workspace().folder)):
-                st.button("Show it", on_click=_show, args=(status.model_id or _SHIPPED,))
+        show_ending(job, verb)
+        if status.state == "done" and result != _shown_id(Trainings(workspace())):
+            st.button("Show it", on_click=_show, args=(result,))
         st.button("Dismiss", on_click=job.dismiss)
 
 
@@ -100,7 +83,7 @@ def _show(model_id: str) -> None:
     st.session_state[forms.SHOWN] = model_id
 
 
-def _titles(jobs: Jobs) -> dict[str, str]:
+def _titles(jobs: Trainings) -> dict[str, str]:
     """By id: the models, then the study tools that have results."""
     titles = {_SHIPPED: "Shipped model"}
     for stored in workspace().models.all():
@@ -111,14 +94,14 @@ def _titles(jobs: Jobs) -> dict[str, str]:
     return titles
 
 
-def _shown_id(jobs: Jobs) -> str:
+def _shown_id(jobs: Trainings) -> str:
     """The last choice, which the address carries through a refresh; or else the model in use."""
     known, in_use = _titles(jobs), workspace().models.in_use()
     wanted = (st.session_state.get(forms.SHOWN), st.query_params.get("model"))
     return next((key for key in wanted if key in known), in_use.id if in_use else _SHIPPED)
 
 
-def _choose_model(jobs: Jobs) -> str:
+def _choose_model(jobs: Trainings) -> str:
     titles = _titles(jobs)
     ids = dict(zip(_unique(list(titles.values())), titles, strict=True))
     shown = st.query_params["model"] = _shown_id(jobs)
@@ -143,7 +126,7 @@ def _unique(titles: list[str]) -> list[str]:
     return unique
 
 
-def _actions(jobs: Jobs, stored: StoredModel | None, card: dict[str, Any], *, busy: bool) -> None:
+def _actions(jobs: Trainings, stored: StoredModel | None, card: dict[str, Any], *, busy: bool) -> None:
     models = workspace().models
     in_use = getattr(models.in_use(), "id", None) == getattr(stored, "id", None)
     if stored and stored.predicts != ACTIVITY:
@@ -151,12 +134,13 @@ def _actions(jobs: Jobs, stored: StoredModel | None, card: dict[str, Any], *, bu
     elif in_use:
         st.badge("In use", icon=":material/check:", color="green")
     elif st.button(
-        "Use this model",
+        "Use this model for everyone" if is_shared() else "Use this model",
         icon=":material/check:",
         help="Every recording is analysed again when next opened. Labels and corrections stay, "
-        "and a patient with an adapted model keeps it.",
+        "and a patient with an adapted model keeps it." + affects_everyone(),
     ):
         models.use(stored.id if stored else None)
+        audit("put a model in use", model=stored.id if stored else _SHIPPED)
         st.rerun()
     st.space("stretch")
     if st.button("Test on a study", icon=":material/fact_check:", disabled=busy):
@@ -173,18 +157,28 @@ def _actions(jobs: Jobs, stored: StoredModel | None, card: dict[str, Any], *, bu
 def _offer_beside_default(stored: StoredModel) -> None:
     models, key = workspace().models, f"beside_{stored.id}"
     st.session_state[key] = stored.id in {one.id for one in models.beside_default()}
+
+    def switch() -> None:
+        with errors_shown():
+            models.show_beside_default(stored.id, st.session_state[key])
+            audit("switched a research model", model=stored.id, shown=st.session_state[key])
+
     st.toggle(
-        "Show on Review",
+        "Show on everyone’s Review" if is_shared() else "Show on Review",
         key=key,
-        on_change=lambda: models.show_beside_default(stored.id, st.session_state[key]),
+        on_change=switch,
         help="Beside the default, and named as a research model. It changes no figure and no report.",
     )
 
 
-def _describe_study(jobs: Jobs, method: str, controls: DeltaGenerator) -> None:
+def _describe_study(jobs: Trainings, method: str, controls: DeltaGenerator) -> None:
     controls.space("stretch")
     with controls.popover("Delete", icon=":material/delete:"):
-        st.button("Delete these results", type="primary", on_click=jobs.forget_evaluations, args=(method,))
+        st.caption(f"They will be deleted for good.{affects_everyone()}")
+        if st.button("Delete these results", type="primary"):
+            jobs.forget_evaluations(method)
+            audit("deleted a study's results", method=method)
+            st.rerun()
     st.caption("A study of groups. No model was kept, and it gives nobody a diagnosis.")
     with st.container(border=True):
         _choose_evaluation(jobs.evaluations(method), method)

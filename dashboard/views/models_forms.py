@@ -4,9 +4,10 @@ from pathlib import Path
 
 import streamlit as st
 
-from dashboard.session import workspace
+from dashboard.jobs.training import Request, Trainings
+from dashboard.session import audit, author, workspace
+from dashboard.sharing import affects_everyone, is_shared, offered_studies
 from dashboard.uploads import discard, saved_paths
-from dashboard.views.models_jobs import Jobs, Request
 from dashboard.widgets import errors_shown, plain
 from har_core.activities import ACTIVITY_NAMES, UNKNOWN
 from har_core.activity.model_file import ACTIVITY, load_any_model
@@ -35,14 +36,14 @@ _ABOUT = {
 
 
 @st.dialog("Train a model", width="medium")
-def train_dialog(jobs: Jobs) -> None:
+def train_dialog(jobs: Trainings) -> None:
     titles = {one.title: one for one in TARGETS.values()}
     target = titles[
         st.segmented_control("To predict", list(titles), default=next(iter(titles)), required=True)
     ]
     if target.name in _ABOUT:
         st.caption(_ABOUT[target.name])
-    source, typed, own_labels, activities = _study_fields(target)
+    source, given, own_labels, activities = _study_fields(target)
     left, right = st.columns(2)
     method = left.selectbox(
         "Method",
@@ -79,7 +80,7 @@ def train_dialog(jobs: Jobs) -> None:
         with errors_shown():
             request = Request(
                 name=name.strip() or entry.title(quick=quick),
-                folders=_folders(source, typed, target),
+                folders=_folders(source, given, target),
                 own_labels=own_labels,
                 activities=activities,
                 method=method,
@@ -87,25 +88,25 @@ def train_dialog(jobs: Jobs) -> None:
                 split=split,  # type: ignore[arg-type]
                 folds=folds,
             )
-            jobs.start(request)
+            jobs.start(request, author())
             st.rerun()
 
 
 @st.dialog("Test on a study", width="medium")
-def test_dialog(jobs: Jobs, stored: StoredModel | None, name: str) -> None:
+def test_dialog(jobs: Trainings, stored: StoredModel | None, name: str) -> None:
     st.markdown(f"Tests **{plain(name)}** as it is. Anyone it was trained on is left out.")
     target = TARGETS[stored.predicts if stored else ACTIVITY]
-    source, typed, own_labels, activities = _study_fields(target)
+    source, given, own_labels, activities = _study_fields(target)
     if st.button("Start testing", type="primary"):
         with errors_shown():
             request = Request(
                 name=name,
-                folders=_folders(source, typed, target),
+                folders=_folders(source, given, target),
                 own_labels=own_labels,
                 activities=activities,
                 model_id=stored.id if stored else None,
             )
-            jobs.start(request)
+            jobs.start(request, author())
             st.rerun()
 
 
@@ -119,36 +120,39 @@ def add_dialog() -> None:
             model = load_any_model(saved_paths([upload], "model")[0])
         finally:
             discard("model")
-        st.session_state[SHOWN] = workspace().models.add(model).id
+        added = workspace().models.add(model)
+        audit("added a model", model=added.id)
+        st.session_state[SHOWN] = added.id
         st.rerun()
 
 
 @st.dialog("Delete this model?")
-def delete_dialog(jobs: Jobs, stored: StoredModel, *, in_use: bool) -> None:
+def delete_dialog(jobs: Trainings, stored: StoredModel, *, in_use: bool) -> None:
     after = " The shipped model will be used in its place." if in_use else ""
-    st.markdown(f"**{plain(stored.name)}** and its test results will be deleted for good.{after}")
+    st.markdown(
+        f"**{plain(stored.name)}** and its test results will be deleted for good.{after}{affects_everyone()}"
+    )
     with st.container(horizontal=True):
         if st.button("Delete the model", type="primary"):
             with errors_shown():
                 workspace().models.delete(stored.id)
                 jobs.forget_evaluations(stored.sha256)
+                audit("deleted a model", model=stored.id)
                 st.rerun()
         if st.button("Keep it"):
             st.rerun()
 
 
-def _study_fields(target: Target) -> tuple[str, str, bool, tuple[str, ...]]:
+def _study_fields(target: Target) -> tuple[str, list[str], bool, tuple[str, ...]]:
     sources = (_FOLDERS, _RATINGS) if target.reads_ratings else (_FOLDERS, _WORKSPACE, _SAMPLES)
-    source = st.radio("Recordings", sources, horizontal=True)
-    typed, own_labels, activities = "", False, []
+    no_folders = is_shared() and not offered_studies()
+    source = st.radio("Recordings", sources[1:] if no_folders else sources, horizontal=True)
+    if no_folders:
+        st.caption("To use a study folder, ask this server’s administrator to offer it here.")
+    own_labels, activities = False, []
     if source == _WORKSPACE:
         st.caption("Imported labels and corrections of your patients. Accepted predictions do not count.")
-    if source == _FOLDERS:
-        typed = st.text_area(
-            "Folders on this computer, one a line",
-            height=68,
-            help="A study folder holds recordings.csv: each recording, its labels and its subject.",
-        )
+    given = _ask_for_folders() if source == _FOLDERS else []
     with st.container(horizontal=True, vertical_alignment="center"):
         if "activity" in target.options:
             activities = st.multiselect(
@@ -160,18 +164,31 @@ def _study_fields(target: Target) -> tuple[str, str, bool, tuple[str, ...]]:
             )
         if source == _FOLDERS and "own_labels" in target.options:
             own_labels = st.checkbox("Keep the study's own labels", help="Ignores the study's label_map.csv.")
-    return source, typed, own_labels, tuple(activities)
+    return source, given, own_labels, tuple(activities)
 
 
-def _folders(source: str, typed: str, target: Target) -> list[str]:
+def _ask_for_folders() -> list[str]:
+    if is_shared():
+        offered = offered_studies()
+        names = st.multiselect("Studies on this server", list(offered))
+        return [str(offered[name]) for name in names if name in offered]
+    typed = st.text_area(
+        "Folders on this computer, one a line",
+        height=68,
+        help="A study folder holds recordings.csv: each recording, its labels and its subject.",
+    )
+    # "Copy as path" on Windows adds quotes.
+    return [line.strip().strip("\"'") for line in typed.splitlines() if line.strip()]
+
+
+def _folders(source: str, given: list[str], target: Target) -> list[str]:
     if source != _FOLDERS:
         return [str(SAMPLES_DIR)] if source == _SAMPLES else []
-    # "Copy as path" on Windows adds quotes.
-    lines = [line.strip().strip("\"'") for line in typed.splitlines() if line.strip()]
-    if not lines:
-        raise InputError("No study folder is given.", "Type or paste the path of one.")
+    if not given:
+        remedy = "Choose one from the list." if is_shared() else "Type or paste the path of one."
+        raise InputError("No study folder is given.", remedy)
     try:
-        folders = [Path(line).expanduser().resolve() for line in lines]
+        folders = [Path(line).expanduser().resolve() for line in given]
         for folder in folders:
             if not (target.reads_ratings and holds_windows(folder)):
                 read_study(folder)

@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from dashboard.session import choose_patient
+from dashboard.analyses import all_analysed
+from dashboard.session import choose_patient, workspace
 from dashboard.views import (
     patient_change,
     patient_clock,
@@ -31,7 +32,9 @@ def render() -> None:
     if patient is None:
         patient_file.import_button()
         return
-    case = open_case(patient)
+    with st.container():
+        ready = all_analysed(workspace().recordings.all(patient.id))
+    case = open_case(patient, complete=ready)
     with header:
         if case.simulated:
             simulated_badge()
@@ -42,6 +45,10 @@ def render() -> None:
             st.warning(
                 plain(f"“{name}” is left out. {error.cause} {error.remedy}"), icon=":material/warning:"
             )
+    if not ready:  # Nothing is compared while a visit is missing, but one can be deleted.
+        with errors_shown():
+            patient_visits.render(case)
+        return
     tabs = st.tabs(list(_TABS), key="patient_tab", on_change="rerun")
     for tab, render_tab in zip(tabs, _TABS.values(), strict=True):
         if tab.open:

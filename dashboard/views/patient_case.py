@@ -44,12 +44,13 @@ class Case:
         return self._results[key]
 
 
-def open_case(patient: Patient) -> Case:
+def open_case(patient: Patient, *, complete: bool = True) -> Case:
+    """Unless it is to be ``complete``, the recordings that have no results yet are left out."""
     revision = workspace().patient_revision(patient.id)
     case = st.session_state.get(_CASE)
     # The bar keeps its place even when unused, so that what follows is not rebuilt by the browser.
     with progress_bar() as progress:
-        if case is not None and case.revision == revision and not case.failures:
+        if case is not None and case.revision == revision and len(case.visits) == len(case.titles):
             return case
         case = Case(patient, revision)
         recordings = workspace().recordings.all(patient.id)
@@ -57,6 +58,8 @@ def open_case(patient: Patient) -> Case:
             title = f"{date_text(stored.start_time)} · {stored.name}" if stored.start_time else stored.name
             # A list tells its entries apart by their text.
             case.titles[stored.id] = f"{title} ({number + 1})" if title in case.titles.values() else title
+            if not (complete or workspace().is_analysed(stored.id)):
+                continue
             share = part(progress, number / len(recordings), (number + 1) / len(recordings))
             try:
                 case.visits[stored.id] = load_visit(workspace(), stored.id, share)

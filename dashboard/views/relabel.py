@@ -1,9 +1,8 @@
 """Relabel: correct activities and tremor verdicts on the signal itself."""
 
-from functools import partial
-
 import streamlit as st
 
+from dashboard.analyses import analysis_of
 from dashboard.session import author, choose_recording, workspace
 from dashboard.views import relabel_panels
 from dashboard.views.relabel_adapt import show_adaptation
@@ -11,7 +10,6 @@ from dashboard.views.relabel_desk import Desk, entry_text, span_text
 from dashboard.views.relabel_files import show_label_files
 from dashboard.views.relabel_timeline import timeline
 from dashboard.views.relabel_view import timeline_data
-from dashboard.waiting import wait_for
 from dashboard.widgets import errors_shown, plain, simulated_badge
 from har_core.analysis import Analysis
 from har_core.errors import TremorLensError
@@ -32,7 +30,9 @@ def render() -> None:
     # One fixed place for all that comes and goes, so that the timeline below is never built anew.
     notices = st.container()
     with notices:
-        analysis = wait_for(partial(workspace().analysis, stored.id))
+        analysis = analysis_of(stored)
+    if analysis is None:
+        return
     if analysis.segments.empty:
         st.info("There is nothing to label: all of this recording was left out. Review says why.")
         return

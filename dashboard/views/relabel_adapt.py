@@ -5,7 +5,7 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from dashboard.session import workspace
+from dashboard.session import audit, workspace
 from dashboard.waiting import wait_for
 from dashboard.widgets import plain
 from har_core.activities import activity_order, display_name
@@ -30,9 +30,11 @@ def show_adaptation(stored: StoredRecording) -> None:
         wanted = st.button(words, type="primary", icon=":material/model_training:", disabled=not labelled)
         if adapted and st.button("Go back to the general model"):
             workspace().models.delete(adapted.id)
+            audit("removed an adapted model", patient=stored.patient_id)
             st.rerun()
     if wanted:
         wait_for(partial(adapt_to_patient, workspace(), stored.patient_id))
+        audit("adapted a model", patient=stored.patient_id)
         st.rerun()
     if adapted:
         _show_result(adapted)

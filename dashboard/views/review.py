@@ -6,10 +6,11 @@ from functools import partial
 
 import streamlit as st
 
+from dashboard.analyses import analysis_of
 from dashboard.charts.scores import confusion_figure, per_activity_figure
-from dashboard.session import choose_recording, workspace
+from dashboard.session import audit, choose_recording, workspace
+from dashboard.sharing import affects_everyone
 from dashboard.views import review_activities, review_research, review_timeline
-from dashboard.waiting import wait_for
 from dashboard.widgets import errors_shown, plain, show_chart, simulated_badge
 from har_core.activities import display_name
 from har_core.analysis import Analysis
@@ -45,7 +46,10 @@ def render() -> None:
         stored = choose_recording()
     if stored is None:
         return
-    analysis = wait_for(partial(workspace().analysis, stored.id))
+    with st.container():
+        analysis = analysis_of(stored)
+    if analysis is None:
+        return
     with header:
         if analysis.info.simulated or workspace().patients.get(stored.patient_id).simulated:
             simulated_badge()
@@ -188,8 +192,12 @@ def _details(stored: StoredRecording, analysis: Analysis) -> None:
         st.form("band", border=False),
     ):
         chosen = st.slider("Band whose power is reported, in Hz", 2.0, 12.0, band_hz, step=0.5)
-        st.caption("For every recording in this workspace. There is a healthy range for 4–8 Hz only.")
+        st.caption(
+            f"For every recording in this workspace.{affects_everyone()} "
+            "There is a healthy range for 4–8 Hz only."
+        )
         if st.form_submit_button("Apply"):
             with errors_shown():
                 workspace().set_band(chosen)
+                audit("set the band", band_hz=chosen)
                 st.rerun()

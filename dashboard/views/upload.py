@@ -1,70 +1,70 @@
 """Upload: a recording in, or one click to a sample patient."""
 
-from dataclasses import replace
 from datetime import datetime
+from typing import Any
 
 import pandas as pd
 import streamlit as st
 
 from dashboard import uploads
-from dashboard.read_form import forget_reading, read_with_form
-from dashboard.session import author, open_recording, workspace
-from dashboard.views import upload_samples
+from dashboard.jobs.adding import awaited_pseudonyms, start_adding
+from dashboard.jobs.job_queue import STARTING
+from dashboard.read_form import choose_files, forget_reading, job_in_hand, read_with_form
+from dashboard.session import audit, author, job_queue, open_recording, workspace
+from dashboard.sharing import privacy_text
+from dashboard.views import upload_jobs, upload_samples
 from dashboard.views.upload_labels import ask_for_labels, mapped_labels
-from dashboard.widgets import errors_shown, progress_bar, show_error
-from har_core.progress import part
-from har_core.recording import Recording
+from dashboard.widgets import errors_shown, show_error
 from har_core.workspace import RepeatedRecording
+from har_core.workspace.staging import StagedRecording
 
-_SLOTS = ("recording", "labels")
+_FINISHED = "finished_uploads"
 
 
 def render() -> None:
     st.title("Tremor per everyday activity")
     st.markdown(
         "From a wrist-sensor recording: how much tremor, during which activity, and how that compares with "
-        "healthy people doing the same thing. Nothing leaves this computer."
+        f"healthy people doing the same thing. {privacy_text()}"
     )
     own, samples = st.columns([2, 1], gap="large")
     with samples, errors_shown():
         upload_samples.render()
-    with own, errors_shown():
+    with own:
         st.container(horizontal=True).header("Analyse a recording")
-        _upload()
+        jobs = st.container()
+        with errors_shown():
+            _upload()
+        with jobs, errors_shown():
+            upload_jobs.render(idle=job_in_hand() is None)
 
 
 def _upload() -> None:
     left, right = st.columns(2)
-    files = left.file_uploader(
-        "Recording: the device's file, its sensor files, or a zip",
-        accept_multiple_files=True,
-        key="recording_files",
-    )
-    label_file = right.file_uploader(
+    with left:
+        choose_files("Recording: the device's file, its sensor files, or a zip")
+    label_file = right.container(key="label_file").file_uploader(
         "Activity labels (optional)",
-        key="label_file",
+        key=f"label_file_{st.session_state.get(_FINISHED, 0)}",
         max_upload_size=50,
         help="What was done when: a table with the columns start_s, end_s and label, or an export from ELAN, "
         "Audacity, Label Studio or BORIS. Without labels, activities are recognised automatically.",
     )
-    paths = uploads.saved_paths(files, "recording")
     label_paths = uploads.saved_paths([label_file] if label_file else [], "labels")
-    if not paths:
+    upload = read_with_form()
+    if job_in_hand() is None:
         st.caption(
             "Reads Axivity, GENEActiv, ActiGraph, Empatica, Movisens, Shimmer, MetaWear, Xsens DOT, "
             "BioStamp, Sensor Logger, SensorLog, phyphox, Physics Toolbox, EDF and TSDF, and any table in "
             "CSV, Excel or Parquet. It needs raw accelerometer or gyroscope samples, at 20 Hz or more."
         )
+    if upload is None:
         return
-    reading = read_with_form(paths)
-    if reading is None:
-        return
-    recording, labels = reading.recording, reading.labels
+    recording, labels = upload.recording, upload.labels
     with st.container(horizontal=True):
-        pseudonym, wrist, start_time = _visit_fields(recording)
-        notes = st.text_input("Notes (optional)", placeholder="Before the morning dose")
+        pseudonym, details = _visit_fields(recording)
     if label_paths:
-        labels = ask_for_labels(label_paths[0], start_time, recording)
+        labels = ask_for_labels(label_paths[0], details["start_time"], recording)
         if labels is None:
             return
     elif labels is not None and not st.checkbox("Take the activities from the file's label column", True):
@@ -72,18 +72,32 @@ def _upload() -> None:
     if labels is not None:
         labels = mapped_labels(labels)
     if st.button("Analyse", type="primary", icon=":material/play_arrow:"):
-        _store_and_open(replace(recording, start_time=start_time), labels, pseudonym, wrist, notes)
-    elif repeated := st.session_state.get("repeated_upload"):
-        del st.session_state["repeated_upload"]
-        _open_stored(repeated, labels)
+        _analyse(recording, labels, pseudonym, details)
+    elif repeated := st.session_state.pop("repeated_upload", None):
+        if labels is not None:
+            workspace().history.import_labels(repeated, labels, author())
+        _clear()
+        open_recording(repeated)
 
 
-def _visit_fields(recording: Recording) -> tuple[str, str | None, datetime | None]:
-    known = [patient.pseudonym for patient in workspace().patients.all() if not patient.demo]
-    unused = next(name for number in range(1, len(known) + 2) if (name := f"Patient {number}") not in known)
+def _pseudonyms() -> tuple[list[str], str]:
+    """Those in use, and one that is not."""
+    awaited = awaited_pseudonyms(job_queue())  # First, so that a job that ends meanwhile is not missed.
+    stored = [patient.pseudonym for patient in workspace().patients.all() if not patient.demo]
+    known = {name.casefold(): name for name in (*awaited, *stored)}
+    free = (number for number in range(1, len(known) + 2) if f"patient {number}" not in known)
+    return [known[name] for name in sorted(known)], f"Patient {next(free)}"
+
+
+def _visit_fields(recording: StagedRecording) -> tuple[str | None, dict[str, Any]]:
+    known, unused = _pseudonyms()
+    # With a key, the choice stands when someone else's upload changes the list.
     pseudonym = st.selectbox(
         "Patient",
-        [unused, *known],
+        known,
+        None,
+        key="upload_patient",
+        placeholder=f"{unused} (new)",
         accept_new_options=True,
         help="Choose a patient, or type a new pseudonym. Do not use a real name.",
     )
@@ -98,39 +112,36 @@ def _visit_fields(recording: Recording) -> tuple[str, str | None, datetime | Non
         step=60,
         help="The local time of the first sample, for comparing visits and doses.",
     )
-    return pseudonym, None if wrist == "Not known" else wrist, start if entered == shown else entered
+    return pseudonym, {
+        "wrist": None if wrist == "Not known" else wrist,
+        "start_time": start if entered == shown else entered,
+        "notes": st.text_input("Notes (optional)", placeholder="Before the morning dose"),
+    }
 
 
-def _store_and_open(
-    recording: Recording, labels: pd.DataFrame | None, pseudonym: str, wrist: str | None, notes: str
+def _analyse(
+    recording: StagedRecording, labels: pd.DataFrame | None, pseudonym: str | None, details: dict[str, Any]
 ) -> None:
-    with progress_bar() as progress:
-        progress(0, "Storing the recording")
-        try:
-            stored = workspace().recordings.add(
-                pseudonym,
-                recording,
-                wrist=wrist,
-                notes=notes,
-                labels=labels,
-                author=author(),
-            )
-        except RepeatedRecording as repeated:
-            show_error(repeated)
-            st.button(
-                "Open the stored recording" + ("" if labels is None else ", with these labels"),
-                on_click=st.session_state.update,
-                kwargs={"repeated_upload": repeated.existing.id},
-            )
-            return
-        workspace().analyse_or_discard(stored.id, part(progress, 0.2, 1))
-    _open_stored(stored.id, None)
+    try:
+        with st.spinner("Checking the recording"):
+            workspace().recordings.refuse_if_stored(recording)
+    except RepeatedRecording as repeated:
+        show_error(repeated)
+        st.button(
+            "Open the stored recording" + ("" if labels is None else ", with these labels"),
+            on_click=st.session_state.update,
+            kwargs={"repeated_upload": repeated.existing.id},
+        )
+        return
+    with STARTING:  # Two people's new patients must not be given the same unused pseudonym.
+        job = start_adding(workspace(), recording, pseudonym or _pseudonyms()[1], details, labels, author())
+    _clear()
+    upload_jobs.follow(job)
+    audit("uploaded a recording", job=job.folder.name)
+    st.rerun()
 
 
-def _open_stored(recording_id: str, new_labels: pd.DataFrame | None) -> None:
-    if new_labels is not None:
-        workspace().history.import_labels(recording_id, new_labels, author())
-    for slot in _SLOTS:
-        uploads.discard(slot)
+def _clear() -> None:
     forget_reading()
-    open_recording(recording_id)
+    uploads.discard("labels")
+    st.session_state[_FINISHED] = st.session_state.get(_FINISHED, 0) + 1

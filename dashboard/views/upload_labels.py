@@ -11,7 +11,7 @@ from dashboard.widgets import plain
 from har_core.activities import ACTIVITY_NAMES, display_name
 from har_core.readers import AmbiguousInput, Question
 from har_core.readers.labels import read_label_file
-from har_core.recording import Recording
+from har_core.readers.labels.times import Sampled
 from har_core.report.words import duration_text, parse_moment
 from har_core.segments import total_s
 
@@ -20,7 +20,7 @@ _MOST_MAPPED = 30
 
 
 def ask_for_labels(
-    path: Path, start_time: datetime | None, recording: Recording | None = None
+    path: Path, start_time: datetime | None, recording: Sampled | None = None
 ) -> pd.DataFrame | None:
     """The file's labels; None while a question about it is open."""
     offset_s = st.number_input(

@@ -26,8 +26,9 @@ from har_core.workspace.errors import NewerFormat, storage_errors
 from har_core.workspace.files import PARTIAL_SUFFIX, make_private_folder, remove, replacing
 from har_core.workspace.history import KINDS, Log, parse_entry
 from har_core.workspace.patients import Patient
-from har_core.workspace.recordings import StoredRecording, as_recording, parse_info
+from har_core.workspace.recordings import StoredRecording
 from har_core.workspace.sample_files import SAMPLES_NAME, read_foreign_samples
+from har_core.workspace.staging import as_recording, parse_info
 from har_core.workspace.store import new_id
 
 if TYPE_CHECKING:

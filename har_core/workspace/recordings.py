@@ -6,6 +6,7 @@ import sqlite3
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,9 +17,10 @@ from har_core.recording import Block, Recording, RecordingInfo
 from har_core.workspace import sample_files
 from har_core.workspace.clinical import Doses
 from har_core.workspace.errors import RepeatedRecording
-from har_core.workspace.files import make_private_folder
+from har_core.workspace.files import make_private_folder, move
 from har_core.workspace.history import History
 from har_core.workspace.patients import Patient, Patients, clean_name
+from har_core.workspace.staging import StagedRecording, as_recording, parse_info
 from har_core.workspace.store import Store, new_id, now
 
 WRISTS = ("left", "right")
@@ -59,6 +61,9 @@ class Recordings:
     def get(self, recording_id: str) -> StoredRecording:
         return _recording(self._store.one("recording", "SELECT * FROM recordings WHERE id = ?", recording_id))
 
+    def exists(self, recording_id: str) -> bool:
+        return bool(self._store.rows("SELECT 1 FROM recordings WHERE id = ?", recording_id))
+
     def add(
         self,
         patient: Patient | str,
@@ -75,6 +80,11 @@ class Recordings:
 
         Raises ``RepeatedRecording`` if its samples are already here. A refusal stores nothing.
         """
+        details = {"wrist": wrist, "start_time": start_time, "medication": medication, "notes": notes}
+        return self.store_for(self.receiver(patient), recording, details, labels=labels, author=author)
+
+    def receiver(self, patient: Patient | str) -> Patient:
+        """Whom a new recording would go to: a stored patient, or a draft if the pseudonym is new."""
         if isinstance(patient, str):
             patient = self._patients.find(patient) or self._patients.draft(patient)
         else:
@@ -84,8 +94,36 @@ class Recordings:
                 "Sample patients take no recordings, because resetting them would delete these.",
                 "Choose a patient of your own.",
             )
-        details = {"wrist": wrist, "start_time": start_time, "medication": medication, "notes": notes}
-        return self.store_for(patient, recording, details, labels=labels, author=author)
+        return patient
+
+    def add_staged(
+        self,
+        patient: Patient | str,
+        staged: StagedRecording,
+        details: dict[str, Any],
+        *,
+        labels: pd.DataFrame | None = None,
+        author: str | None = None,
+    ) -> StoredRecording:
+        """``add`` in an instant: the staged folder moves in, with any results that it holds."""
+        receiver, recording_id = self.receiver(patient), new_id()
+        is_new = isinstance(patient, str) and not self._patients.exists(receiver.id)
+        home = self._store.patient_folder(receiver.id)
+        row = _row(receiver, recording_id, staged, staged.fingerprint, details)
+        with self._store.drafting(home if is_new else home / recording_id), self._store.transaction():
+            if is_new:
+                self._patients.commit(receiver)
+            self.commit(row)
+            if labels is not None:
+                self._history.import_labels(recording_id, labels, author)
+            make_private_folder(home)
+            move(staged.folder, home / recording_id)
+        return self.get(recording_id)
+
+    def refuse_if_stored(self, staged: StagedRecording) -> None:
+        """Raises ``RepeatedRecording`` as ``add`` would, and likewise mends damaged samples."""
+        row = {"fingerprint": staged.fingerprint, "name": staged.info.name}
+        self._refuse_repeat(row, False, mend=partial(sample_files.copy_samples, staged.folder))
 
     def store_for(
         self,
@@ -118,20 +156,12 @@ class Recordings:
         self, patient: Patient, recording: Recording, details: dict[str, Any], recording_id: str
     ) -> dict[str, Any]:
         """The slow half of adding, which locks nobody out: writes the files, and returns the row."""
-        start_time = details.get("start_time") or recording.start_time
-        row = _details({"name": recording.name[:120], "notes": ""} | details | {"start_time": start_time})
-        row |= {
-            "id": recording_id,
-            "patient_id": patient.id,
-            "fingerprint": sample_files.fingerprint(recording),
-        }
-        self._refuse_repeat(row, patient.demo, mend_with=recording)
-        _write_files(recording, self._store.patient_folder(patient.id) / recording_id)
-        return row | {
-            "info": json.dumps(asdict(recording.info), default=datetime.isoformat),
-            "stated_rate_hz": recording.stated_rate_hz,
-            "added_at": now(),
-        }
+        row = _row(patient, recording_id, recording, sample_files.fingerprint(recording), details)
+        self._refuse_repeat(row, patient.demo, mend=partial(sample_files.write_samples, recording))
+        folder = self._store.patient_folder(patient.id) / recording_id
+        _make_folder(folder)
+        sample_files.write_samples(recording, folder)
+        return row
 
     def commit(self, row: dict[str, Any]) -> None:
         with self._store.transaction():
@@ -191,7 +221,9 @@ class Recordings:
         """A stretch of any length reduced for drawing, with every peak kept."""
         return sample_files.read_envelope(self.folder(recording_id), sensor, start_s, end_s, bins)
 
-    def _refuse_repeat(self, row: dict[str, Any], demo: bool, mend_with: Recording | None = None) -> None:
+    def _refuse_repeat(
+        self, row: dict[str, Any], demo: bool, mend: Callable[[Path], None] | None = None
+    ) -> None:
         same = self._store.rows(
             "SELECT recordings.*, pseudonym FROM recordings JOIN patients ON patients.id = patient_id "
             "WHERE fingerprint = ? AND demo = ?",
@@ -201,8 +233,9 @@ class Recordings:
         if not same:
             return
         existing = _recording(same[0])
-        if mend_with and not sample_files.is_intact(folder := self.folder(existing.id)):
-            _write_files(mend_with, folder)
+        if mend and not sample_files.is_intact(folder := self.folder(existing.id)):
+            _make_folder(folder)
+            mend(folder)
         error = RepeatedRecording(
             f"This recording is already stored, as “{existing.name}” of patient “{same[0]['pseudonym']}”.",
             "Open that one, or delete it first if it was filed wrongly.",
@@ -212,25 +245,28 @@ class Recordings:
         raise error
 
 
-def as_recording(
-    stored: sample_files.Samples, info: RecordingInfo, stated_rate_hz: float | None
-) -> Recording:
-    kept = ("name", "format", "start_time", "has_gravity", "warnings", "source_sha256", "simulated")
-    return Recording(
-        **stored._asdict(), stated_rate_hz=stated_rate_hz, **{name: getattr(info, name) for name in kept}
-    )
+def _row(
+    patient: Patient,
+    recording_id: str,
+    recording: Recording | StagedRecording,
+    fingerprint: str,
+    details: dict[str, Any],
+) -> dict[str, Any]:
+    info = recording.info
+    start_time = details.get("start_time") or info.start_time
+    return _details({"name": info.name[:120], "notes": ""} | details | {"start_time": start_time}) | {
+        "id": recording_id,
+        "patient_id": patient.id,
+        "fingerprint": fingerprint,
+        "info": json.dumps(asdict(info), default=datetime.isoformat),
+        "stated_rate_hz": recording.stated_rate_hz,
+        "added_at": now(),
+    }
 
 
-def parse_info(fields: dict[str, Any]) -> RecordingInfo:
-    parsed: dict[str, Any] = {name: tuple(fields[name]) for name in ("sensors", "warnings")}
-    parsed["start_time"] = datetime.fromisoformat(fields["start_time"]) if fields["start_time"] else None
-    return RecordingInfo(**fields | parsed)
-
-
-def _write_files(recording: Recording, folder: Path) -> None:
+def _make_folder(folder: Path) -> None:
     make_private_folder(folder.parent)
     make_private_folder(folder)
-    sample_files.write_samples(recording, folder)
 
 
 def _details(given: dict[str, Any]) -> dict[str, Any]:

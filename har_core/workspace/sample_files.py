@@ -1,6 +1,7 @@
 """A recording's samples in Parquet, laid out so that any stretch of a week is read at once."""
 
 import hashlib
+import shutil
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,6 +11,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from har_core.progress import Progress, silent
 from har_core.recording import Floats, Recording
 from har_core.workspace.errors import WorkspaceError
 from har_core.workspace.files import replacing
@@ -48,10 +50,10 @@ def fingerprint(recording: Recording) -> str:
     return digest.hexdigest()
 
 
-def write_samples(recording: Recording, folder: Path) -> None:
+def write_samples(recording: Recording, folder: Path, progress: Progress = silent) -> None:
     """Also writes each second's extremes, from which long stretches are drawn."""
     sensors = {sensor: getattr(recording, sensor) for sensor in recording.sensors}
-    _write(folder / SAMPLES_NAME, recording.time_s, sensors)
+    _write(folder / SAMPLES_NAME, recording.time_s, sensors, progress)
     firsts = np.unique(np.searchsorted(recording.time_s, _seconds_with_samples(recording.time_s)))
     extremes = {
         f"{side}_{sensor}": extreme.reduceat(values, firsts)
@@ -95,6 +97,12 @@ def read_foreign_samples(path: Path) -> Samples:
     return Samples(time_s, values.get("acc"), values.get("gyro"))
 
 
+def copy_samples(source: Path, target: Path) -> None:
+    for name in (SAMPLES_NAME, _EXTREMES_NAME):
+        with replacing(target / name) as draft:
+            shutil.copyfile(source / name, draft)
+
+
 def is_intact(folder: Path) -> bool:
     try:
         for name in (SAMPLES_NAME, _EXTREMES_NAME):
@@ -123,7 +131,7 @@ def _group_rows(file: pq.ParquetFile) -> list[int]:
     return [file.metadata.row_group(index).num_rows for index in range(file.num_row_groups)]
 
 
-def _write(path: Path, time_s: Floats, triples: dict[str, Floats]) -> None:
+def _write(path: Path, time_s: Floats, triples: dict[str, Floats], progress: Progress = silent) -> None:
     schema = _schema(triples)
     options = {"use_dictionary": False, "use_byte_stream_split": True, "write_page_checksum": True}
     with (
@@ -132,6 +140,7 @@ def _write(path: Path, time_s: Floats, triples: dict[str, Floats]) -> None:
         pq.ParquetWriter(file, schema, compression="zstd", write_statistics=["time_s"], **options) as writer,
     ):
         for start in range(0, len(time_s), _GROUP_ROWS):
+            progress(start / len(time_s), "Storing the samples")
             rows = slice(start, start + _GROUP_ROWS)
             axes = [values[rows, axis].astype(np.float32) for values in triples.values() for axis in range(3)]
             writer.write_table(pa.table([time_s[rows].astype(np.float64), *axes], schema=schema))

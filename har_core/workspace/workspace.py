@@ -12,8 +12,10 @@ import platformdirs
 
 from har_core.errors import RecordingTooShort, SampleRateTooLow
 from har_core.progress import Progress, part, silent
+from har_core.recording import Recording
 from har_core.segments import segment_table
 from har_core.workspace.clinical import Doses, Ratings
+from har_core.workspace.errors import WorkspaceError
 from har_core.workspace.history import History
 from har_core.workspace.models import Models, StoredModel, model_sha256
 from har_core.workspace.patients import Patient, Patients
@@ -92,6 +94,13 @@ class Workspace:
                 )
             self._remember(recording_id, (recipe, revision, analysis))
             return analysis
+
+    def write_analysis(
+        self, recording: Recording, patient_id: str, path: Path, progress: Progress = silent
+    ) -> "Analysis":
+        """Analyses with that patient's model and the workspace's band, and writes the results to ``path``."""
+        model = self.models.for_patient(patient_id)
+        return self._analyse(recording, model, self.settings, path, progress)
 
     def analyse_or_discard(self, recording_id: str, progress: Progress = silent) -> "Analysis":
         """For a recording just added: if it is refused, it goes, and so does a patient left empty."""
@@ -174,22 +183,37 @@ class Workspace:
         recipe: str,
         progress: Progress,
     ) -> "Analysis":
-        from har_core.analysis import analyze
-        from har_core.workspace.results import RESULTS_NAME, read_results, write_results
+        from har_core.workspace.results import RESULTS_NAME, read_results
 
         path = self.recordings.folder(stored.id) / RESULTS_NAME
-        analysis = read_results(path, recipe, stored.info, settings)
-        if analysis is None:
-            progress(0.0, "Loading the recording")
-            analysis = analyze(
-                self.recordings.load(stored.id),
-                model=self.models.load(model),
-                band_hz=settings.band_hz,
-                progress=part(progress, 0.05, 0.95),
-            )
-            progress(0.95, "Saving the results")
+        if analysis := read_results(path, recipe, stored.info, settings):
+            return analysis
+        progress(0.0, "Loading the recording")
+        try:
+            return self._analyse(self.recordings.load(stored.id), model, settings, path, progress)
+        except WorkspaceError:
             self.recordings.get(stored.id)  # It may have been deleted meanwhile.
-            write_results(path, analysis, recipe)
+            raise
+
+    def _analyse(
+        self,
+        recording: Recording,
+        model: StoredModel | None,
+        settings: "TremorSettings",
+        path: Path,
+        progress: Progress,
+    ) -> "Analysis":
+        from har_core.analysis import analyze
+        from har_core.workspace.results import recipe, write_results
+
+        analysis = analyze(
+            recording,
+            model=self.models.load(model),
+            band_hz=settings.band_hz,
+            progress=part(progress, 0.05, 0.95),
+        )
+        progress(0.95, "Saving the results")
+        write_results(path, analysis, recipe(model_sha256(model), settings))
         return analysis
 
     def _remember(self, recording_id: str, state: tuple[str, str, "Analysis"]) -> None:

@@ -6,7 +6,7 @@ import time
 import pandas as pd
 import pytest
 
-from dashboard.views.models_jobs import Jobs, Request
+from dashboard.jobs.training import Request, Trainings
 from har_core.activity.model_file import load_any_model, save_model
 from har_core.analysis import analyze
 from har_core.cli.study_options import METHOD_HELP
@@ -110,10 +110,12 @@ def test_the_page_trains_it_on_the_workspace_under_no_pseudonym(study, tmp_path)
         workspace.recordings.add(
             f"=Jane {entry.subject}", people.recording(entry), labels=people.labels(entry)
         )
-    job = Jobs(workspace.folder).start(Request(name="Mine", folders=[], method="tremor-svm", split="person"))
-    while job.status.state == "running":
+    job = Trainings(workspace).start(
+        Request(name="Mine", folders=[], method="tremor-svm", split="person"), "Ana"
+    )
+    while job.status.active:
         time.sleep(0.2)
-    card = workspace.models.get(job.status.model_id).card
+    card = workspace.models.get(job.status.result).card
     assert (card["evaluations"][0]["people"], card["simulated"]) == (4, False)
     assert "Jane" not in str(card) and not job.scratch.exists()
 

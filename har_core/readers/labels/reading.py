@@ -23,14 +23,13 @@ from har_core.readers.labels.settling import (
     spelling_key,
     without_overlaps,
 )
-from har_core.readers.labels.times import Clock, spans_in_seconds
+from har_core.readers.labels.times import Clock, Sampled, spans_in_seconds
 from har_core.readers.labels.unnamed import read_unnamed
 from har_core.readers.limits import MAX_DURATION_S
 from har_core.readers.options import ReadOptions
 from har_core.readers.reading import read_source
 from har_core.readers.sources import Source, blamed_on, find_sources
 from har_core.readers.text import decode, detect_encoding
-from har_core.recording import Recording
 from har_core.segments import segment_table, total_s
 
 _CHECK_CLOCK = "Check that they belong to this recording, their unit and time zone, and the offset."
@@ -58,7 +57,7 @@ def read_labels(path: str | Path, **options: Any) -> pd.DataFrame:
 def read_label_file(
     path: str | Path,
     *,
-    recording: Recording | None = None,
+    recording: Sampled | None = None,
     start_time: datetime | None = None,
     offset_s: float = 0.0,
     label_map: Mapping[str, str] | None = None,
@@ -151,7 +150,7 @@ def _spans(marks: Marks, clock: Clock, tier: str | None, renames: Mapping[str, s
     return one_tier(spans[~points & (spans["label"] != "")], prefix, tier, marks.warnings)
 
 
-def _within(segments: pd.DataFrame, recording: Recording | None, warnings: list[str]) -> pd.DataFrame:
+def _within(segments: pd.DataFrame, recording: Sampled | None, warnings: list[str]) -> pd.DataFrame:
     if segments.empty:
         warnings.append("The file holds no labels.")
         return segments

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
+from typing import Protocol
 
 import numpy as np
 import pyarrow as pa
@@ -14,7 +15,7 @@ from har_core.readers.limits import MAX_DURATION_S
 from har_core.readers.options import AmbiguousInput
 from har_core.readers.tables.dates import DAY_S, MomentParser
 from har_core.readers.tables.numbers import cell_numbers, is_number
-from har_core.recording import Floats, Recording
+from har_core.recording import Floats
 
 _SECONDS_PER = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0}
 LABEL_TIME_UNITS = (*_SECONDS_PER, "samples", "clock", "h:m:s", "m:s")
@@ -23,13 +24,26 @@ _EXCEL_DAYS, _EXCEL_EPOCH = (36_526, 73_000), datetime(1899, 12, 30)
 _SMALLEST_ZONE_STEP_S = 1800
 
 
+class Sampled(Protocol):
+    """As much of a recording as its labels need. A ``Recording`` is one."""
+
+    @property
+    def start_time(self) -> datetime | None: ...
+    @property
+    def duration_s(self) -> float: ...
+    @property
+    def sample_rate_hz(self) -> float: ...
+    @property
+    def time_s(self) -> Floats: ...
+
+
 @dataclass(frozen=True)
 class Clock:
     """What is known of the recording's time, and the user's answers about the labels'."""
 
     start_time: datetime | None
     offset_s: float
-    recording: Recording | None
+    recording: Sampled | None
     time_unit: str | None
     date_order: str | None
 
@@ -91,7 +105,7 @@ def _from_numbers(cells: list[str], marks: Marks, clock: Clock) -> Floats:
     return spans * _SECONDS_PER[unit]
 
 
-def _from_samples(rows: Floats, recording: Recording | None) -> Floats:
+def _from_samples(rows: Floats, recording: Sampled | None) -> Floats:
     if recording is None:
         raise InputError("The labels count samples.", "Give them together with their recording.")
     last = len(recording.time_s) - 1

@@ -1,0 +1,44 @@
+"""Results for a page. Where they take long to make, the page shows a job's progress in their place."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import streamlit as st
+
+from dashboard.job_cards import show_ending, show_progress
+from dashboard.jobs.analysing import analysis_job, is_brief
+from dashboard.session import author, workspace
+from dashboard.waiting import wait_for
+from har_core.analysis import Analysis
+from har_core.workspace import NotFound, StoredRecording
+
+
+def analysis_of(stored: StoredRecording) -> Analysis | None:
+    return wait_for(partial(workspace().analysis, stored.id)) if all_analysed([stored]) else None
+
+
+def all_analysed(recordings: Sequence[StoredRecording]) -> bool:
+    """True if ``workspace().analysis`` will answer promptly for each. Otherwise, shows why it will not."""
+    lacking = [stored for stored in recordings if not workspace().is_analysed(stored.id)]
+    if is_brief(stored.info for stored in lacking):
+        return True
+    job = analysis_job(workspace(), lacking, author())
+    if job.status.active or job.status.state == "done":
+        st.info(
+            "There are no results yet for the model and band now in use. Labels and corrections are kept.",
+            icon=":material/info:",
+        )
+        own = job.order.author in (author(), "")
+        show_progress(job, may_cancel=own, stop_when=partial(_need_no_job, lacking))
+        return False
+    with st.container(horizontal=True, vertical_alignment="center"):
+        show_ending(job)
+        st.button("Analyse again", on_click=job.dismiss)
+    return False
+
+
+def _need_no_job(recordings: Sequence[StoredRecording]) -> bool:
+    try:
+        return all(workspace().is_analysed(stored.id) for stored in recordings)
+    except NotFound:
+        return True

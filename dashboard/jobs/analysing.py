@@ -1,0 +1,94 @@
+"""Analyses stored recordings again, after a change of model or band."""
+
+import time
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+from dashboard.jobs.job import Job, Order, Status
+from dashboard.jobs.job_queue import STARTING, JobQueue
+from dashboard.jobs.worker import Run
+from har_core.errors import TremorLensError
+from har_core.progress import Progress, part, silent
+from har_core.recording import RecordingInfo
+from har_core.workspace import NotFound, StoredRecording, Workspace
+from har_core.workspace.files import make_private_folder, move
+
+if TYPE_CHECKING:
+    from har_core.analysis import Analysis
+
+_MOST_BRIEF_SAMPLES = 500_000
+_POLL_S = 0.25
+
+
+class ServedWorkspace(Workspace):
+    """The server's workspace. Whoever asks for it, a long analysis is left to a worker."""
+
+    def analysis(self, recording_id: str, progress: Progress = silent) -> "Analysis":
+        stored = self.recordings.get(recording_id)
+        while not (is_brief([stored.info]) or self.is_analysed(recording_id)):
+            job = analysis_job(self, [stored], author="")
+            while (status := job.status).active and not self.is_analysed(recording_id):
+                progress(status.fraction, status.message)
+                time.sleep(_POLL_S)
+            if status.state in ("failed", "cancelled") and not self.is_analysed(recording_id):
+                job.dismiss()
+                raise status.error
+        return super().analysis(recording_id, progress)
+
+
+def is_brief(recordings: Iterable[RecordingInfo]) -> bool:
+    return sum(info.duration_s * info.sample_rate_hz for info in recordings) <= _MOST_BRIEF_SAMPLES
+
+
+def analysis_job(workspace: Workspace, lacking: Sequence[StoredRecording], author: str) -> Job:
+    """The job for the first of these recordings, which is started for all of them if there is none.
+
+    One that failed or was cancelled stands until it is dismissed, or the model or band changes again.
+    """
+    queue, keys = JobQueue(workspace), {stored.id: workspace.results_key(stored.id) for stored in lacking}
+    with STARTING:
+        for job in queue.all("analyse"):
+            ordered, status = job.order.details["recordings"], job.status
+            if lacking[0].id in ordered:
+                same = ordered[lacking[0].id] == keys[lacking[0].id]
+                if status.active or (same and status.state != "done"):
+                    return job
+                job.dismiss()
+        patients = {stored.patient_id for stored in lacking}
+        order = Order(
+            kind="analyse",
+            name=lacking[0].name if len(lacking) == 1 else f"{len(lacking)} recordings",
+            author=author,
+            patient_id=lacking[0].patient_id if len(patients) == 1 else None,
+            details={"recordings": keys},
+        )
+        return queue.start(order)
+
+
+def work(run: Run, workspace: Workspace) -> Status:
+    """One recording that cannot be analysed does not stop the rest."""
+    ids, refusals = list(run.job.order.details["recordings"]), []
+    make_private_folder(run.job.scratch)
+    for number, recording_id in enumerate(ids):
+        try:
+            with suppress(NotFound):
+                share = part(run.progress, number / len(ids), (number + 1) / len(ids))
+                _analyse(run, workspace, recording_id, share)
+        except TremorLensError as error:
+            refusals.append(error)
+    if refusals:
+        raise refusals[0]
+    return run.done(ids[0])
+
+
+def _analyse(run: Run, workspace: Workspace, recording_id: str, progress: Progress) -> None:
+    from har_core.workspace.results import RESULTS_NAME
+
+    if workspace.is_analysed(recording_id):
+        return
+    progress(0.0, "Loading the recording")
+    patient_id, draft = workspace.recordings.get(recording_id).patient_id, run.job.scratch / RESULTS_NAME
+    workspace.write_analysis(workspace.recordings.load(recording_id), patient_id, draft, progress)
+    with run.storing():
+        move(draft, workspace.recordings.folder(recording_id) / RESULTS_NAME)
