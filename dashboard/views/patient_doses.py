@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from dashboard.charts.longitudinal import series_figure
-from dashboard.session import workspace
+from dashboard.session import audit, workspace
 from dashboard.uploads import discard, saved_paths
 from dashboard.views.patient_case import Case, offer_tables, pick_measure, show_answer
 from dashboard.widgets import errors_shown, plain, show_chart
@@ -130,6 +130,7 @@ def _list(case: Case, doses: pd.DataFrame) -> None:
         with workspace().store.transaction():
             for dose_id in doses["id"].iloc[rows]:
                 workspace().doses.delete(dose_id)
+        audit("removed doses", patient=case.patient.id, count=len(rows))
         st.rerun()
 
 
@@ -182,5 +183,6 @@ def _import(case: Case) -> None:
 
 def _store(case: Case, doses: pd.DataFrame) -> None:
     added = workspace().doses.add(case.patient.id, doses)
+    audit("added doses", patient=case.patient.id, count=added)
     repeats = f" Already listed: {len(doses) - added}." if added < len(doses) else ""
     st.toast(f"Added {count_text(added, 'dose')}.{repeats}")

@@ -5,7 +5,8 @@ from tempfile import TemporaryDirectory
 
 import streamlit as st
 
-from dashboard.session import open_recording, workspace
+from dashboard.session import audit, author, open_recording, workspace
+from dashboard.sharing import affects_everyone
 from dashboard.uploads import discard, saved_paths
 from dashboard.views.patient_case import file_stem, forget_case
 from dashboard.widgets import errors_shown, plain, progress_bar
@@ -55,12 +56,17 @@ def _import() -> None:
     if not st.button("Import", type="primary", disabled=file is None) or file is None:
         return
     with errors_shown(), progress_bar() as progress:
+        importer, store = author(), workspace()
         try:
             [path] = saved_paths([file], "patient")
-            patient = workspace().import_patient(path, pseudonym.strip() or None, progress)
+            patient = store.import_patient(path, pseudonym.strip() or None, progress)
+            recordings = store.recordings.all(patient.id)
+            for stored in recordings:
+                store.history.sign_import(stored.id, importer)
+            audit("imported a patient", patient=patient.id)
         finally:
             discard("patient")
-        for stored in workspace().recordings.all(patient.id)[-1:]:
+        for stored in recordings[-1:]:
             open_recording(stored.id, "patient")
         st.info("The patient was imported, and will be listed once there is a recording.")
 
@@ -71,11 +77,13 @@ def confirm_deletion(patient: Patient, reason: str = "") -> None:
     st.markdown(
         f"{reason} **{plain(patient.pseudonym)}** will be deleted for good, with {recordings} and all "
         "corrections, doses and ratings. Files that were exported or downloaded are not touched."
+        + affects_everyone()
     )
     understood = st.checkbox("I understand that this cannot be undone")
     if st.button("Delete for good", type="primary", disabled=not understood):
         with errors_shown():
             workspace().patients.delete(patient.id)
+            audit("deleted a patient", patient=patient.id)
             forget_case()
             st.toast("The patient was deleted.")
             st.rerun()

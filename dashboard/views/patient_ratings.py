@@ -4,10 +4,11 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard.session import author, workspace
+from dashboard.session import audit, author, workspace
 from dashboard.views.patient_case import Case, offer_tables, pick_visit
 from dashboard.widgets import errors_shown, plain
 from har_core.activities import ACTIVITY_NAMES, UNKNOWN, activity_order, display_name
+from har_core.errors import InputError
 from har_core.report.change_words import date_text
 from har_core.report.tables import EXPLANATIONS, figure_texts
 
@@ -63,7 +64,7 @@ def _row(recording_id: str, label: str, figures: dict[str, Any] | None, rated: d
 
     def save() -> None:
         with errors_shown():
-            workspace().ratings.set(recording_id, label, st.session_state[key], author())
+            _save(recording_id, label, st.session_state[key], shown=rated["rating"] if rated else None)
 
     control.segmented_control(
         plain(f"Rating of {display_name(label)}"),
@@ -75,3 +76,17 @@ def _row(recording_id: str, label: str, figures: dict[str, Any] | None, rated: d
     if rated:
         local_time = rated["rated_at"].to_pydatetime().astimezone()
         signature.caption(plain(f"{rated['author']}, {date_text(local_time, time=False)}"))
+
+
+def _save(recording_id: str, label: str, rating: int | None, *, shown: int | None) -> None:
+    """An activity has one rating, so a colleague's is replaced only by someone who has seen it."""
+    store, rater = workspace(), author()
+    with store.store.transaction():
+        now = store.ratings.of(recording_id).set_index("activity").to_dict("index").get(label)
+        if now and now["author"] != rater and now["rating"] != shown:
+            raise InputError(
+                f"Not saved: {now['author']} has just rated {display_name(label)} as {now['rating']}.",
+                "Choose again to change it.",
+            )
+        store.ratings.set(recording_id, label, rating, rater)
+    audit("cleared a rating" if rating is None else "gave a rating", recording=recording_id)

@@ -4,7 +4,9 @@ from datetime import date, datetime, time
 
 import streamlit as st
 
-from dashboard.session import open_recording, workspace
+from dashboard.form_changes import changes_to_save
+from dashboard.session import audit, open_recording, workspace
+from dashboard.views.cohort_groups import pick_group
 from dashboard.views.patient_case import Case, forget_case
 from dashboard.views.patient_file import confirm_deletion
 from dashboard.widgets import errors_shown, plain
@@ -41,12 +43,13 @@ def _summary(case: Case, stored: StoredRecording) -> None:
     when = (
         f"{date_text(start)}{' UTC' if visit and visit.in_utc else ''}" if start else "start time not known"
     )
+    lacking = "could not be analysed" if case.failures else "not analysed"
     facts = [
         f"{stored.wrist.capitalize()} wrist" if stored.wrist else "Wrist not known",
         duration_text(stored.duration_s),
         list_text([SENSOR_NAMES[sensor] for sensor in stored.info.sensors]),
         f"medication: {stored.medication}" if stored.medication else "",
-        f"time with tremor: {tremor_percent_text(visit.overall)}" if visit else "could not be analysed",
+        f"time with tremor: {tremor_percent_text(visit.overall)}" if visit else lacking,
     ]
     st.markdown(f"**{plain(stored.name)}** · {when}")
     st.markdown(plain(" · ".join(filter(None, facts))))
@@ -77,9 +80,10 @@ def _edit(stored: StoredRecording) -> None:
             "medication": medication or None,
             "notes": notes,
         }
-        # Only what was changed is written, so that someone else's edit of another detail stays.
-        changed = {key: value for key, value in entered.items() if value != getattr(stored, key)}
-        workspace().recordings.update(stored.id, **changed)
+        with workspace().store.transaction():
+            changed = changes_to_save(entered, shown=stored, now=workspace().recordings.get(stored.id))
+            workspace().recordings.update(stored.id, **changed)
+        audit("changed a recording's details", recording=stored.id, details=list(changed))
         st.rerun()
 
 
@@ -104,6 +108,7 @@ def _delete(stored: StoredRecording) -> None:
         with errors_shown():
             others = [one for one in workspace().recordings.all(stored.patient_id) if one.id != stored.id]
             workspace().recordings.delete(stored.id)
+            audit("deleted a recording", recording=stored.id)
             forget_case()
             if others:
                 open_recording(others[-1].id, "patient")
@@ -112,12 +117,22 @@ def _delete(stored: StoredRecording) -> None:
 
 def _patient_form(patient: Patient) -> None:
     st.subheader("About the patient")
+    # Drawn with a colleague's newer values, the fields would be new ones, and drop what was just typed.
+    save_key = f"save_patient_{patient.id}"
+    if st.session_state.get(save_key):
+        patient = st.session_state["patient_in_form"]
+    st.session_state["patient_in_form"] = patient
     with st.form(f"patient_{patient.id}", border=False, width=640):
         pseudonym = st.text_input("Pseudonym", patient.pseudonym, max_chars=120, disabled=patient.demo)
+        group = pick_group(patient.group, disabled=patient.demo)
         notes = st.text_area("Notes on the patient", patient.notes)
-        if not st.form_submit_button("Save details"):
+        if not st.form_submit_button("Save details", key=save_key):
             return
     with errors_shown():
-        workspace().patients.update(patient.id, pseudonym=pseudonym, notes=notes)
+        entered = {"pseudonym": pseudonym, "group": group, "notes": notes}
+        with workspace().store.transaction():
+            changed = changes_to_save(entered, shown=patient, now=workspace().patients.get(patient.id))
+            workspace().patients.update(patient.id, **changed)
+        audit("changed a patient's details", patient=patient.id, details=list(changed))
         st.toast("Saved.")
         st.rerun()

@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from dashboard.session import open_recording, workspace
+from dashboard.session import audit, open_recording, workspace
+from dashboard.sharing import affects_everyone, is_shared
 from dashboard.widgets import progress_bar, simulated_badge
 
 _SAMPLES = {
@@ -30,11 +31,13 @@ def render() -> None:
         open_recording(workspace().recordings.all(patient.id)[0].id)
     loaded = any(patient.demo for patient in workspace().patients.all())
     if loaded and st.button(
-        "Reset the samples",
+        "Reset the samples for everyone" if is_shared() else "Reset the samples",
         type="tertiary",
         icon=":material/restart_alt:",
-        help="Drops every edit made to the sample patients. Your own patients are not touched.",
+        help="Drops every edit made to the sample patients. Real patients are not touched."
+        + affects_everyone(),
     ):
         with progress_bar() as progress:
             workspace().load_demo(progress, reset=True)
+            audit("reset the samples")
         st.toast("The samples are as new.")
