@@ -71,3 +71,9 @@ def sign_in(browser, subject, wanted="/"):
     """Goes through the provider's form, and returns the page on which that ends."""
     form = browser.get("/auth/start", params={"next": wanted})
     return browser.post(form.url, data={"sub": subject})
+
+
+def sign_in_on_page(page, subject):
+    page.get_by_role("link", name="Sign in").click()
+    page.get_by_placeholder("sub").fill(subject)
+    page.get_by_role("button", name="Authorize").click()

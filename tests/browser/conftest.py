@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 import sys
 from urllib.parse import urlsplit
@@ -6,6 +7,7 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from tests.login import Provider
 from tests.server import Server
 
 expect.set_options(timeout=90_000)
@@ -48,3 +50,32 @@ def page(chromium, server):
     yield context.new_page()
     context.close()
     assert foreign == []
+
+
+@pytest.fixture(scope="session")
+def provider(tmp_path_factory):
+    with Provider(tmp_path_factory.mktemp("provider")) as provider:
+        yield provider
+
+
+@pytest.fixture
+def visitor(chromium, server, provider):
+    """Opens a tab in a browser of its own, signed in as ``user`` if one is given."""
+    contexts, errors = [], []
+
+    def open_tab(user=None, **options):
+        context = chromium.new_context(viewport={"width": 1366, "height": 768}, **options)
+        contexts.append(context)
+        context.set_default_timeout(90_000)
+        # The provider's form asks for a style sheet from the internet.
+        context.route(re.compile(r"^https?://(?!127\.0\.0\.1[:/])"), lambda route: route.abort())
+        context.on("weberror", lambda error: errors.append(error.error))
+        if user:
+            form = context.request.get(f"{server.url}/auth/start")
+            context.request.post(form.url, form={"sub": provider.account(user)})
+        return context.new_page()
+
+    yield open_tab
+    for context in contexts:
+        context.close()
+    assert errors == []
