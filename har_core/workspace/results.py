@@ -21,7 +21,7 @@ from har_core.workspace.files import replacing
 from har_core.workspace.store import now
 
 RESULTS_NAME = "results.zip"
-PIPELINE_VERSION = 1
+PIPELINE_VERSION = 2
 """Raise it when this file's layout changes, or when quality checks or a stored model give other results."""
 
 _UNREADABLE = (OSError, EOFError, zipfile.BadZipFile, KeyError, ValueError)

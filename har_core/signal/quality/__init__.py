@@ -11,10 +11,11 @@ from har_core.signal.quality.issues import EXCLUDED, UNASSESSABLE, Finding
 from har_core.signal.quality.repeats import find_repeats
 from har_core.signal.quality.result import Quality
 from har_core.signal.quality.scale import check_gravity, find_clipping
+from har_core.signal.quality.smoothing import SMOOTHED_RATE_HZ, find_smoothing
 from har_core.signal.quality.timing import check_timing
 from har_core.signal.quality.wear import find_non_wear
 from har_core.signal.quality.windows import Windows
-from har_core.signal.resampling import uniform_blocks
+from har_core.signal.resampling import resample, uniform_blocks
 
 __all__ = ["Quality", "assess_quality", "usable_blocks"]
 
@@ -29,6 +30,7 @@ def assess_quality(recording: Recording) -> Quality:
     findings, ignored = find_repeats(windows)
     for check in (check_timing, find_non_wear, find_clipping, check_gravity):
         findings += check(windows)
+    findings += find_smoothing(windows, [sensor for sensor in recording.sensors if sensor not in ignored])
     recorded = windows.spans_of(windows.stretches)
     lost = pd.concat([found.spans for found in findings if found.effect == EXCLUDED])
     left = subtract(recorded, lost)
@@ -54,6 +56,8 @@ def usable_blocks(recording: Recording, quality: Quality, *, lazily: bool = Fals
     # Blocks end at gaps anyway, and without them a clean recording needs no search.
     excluded = union(spans[(spans["effect"] == EXCLUDED) & (spans["issue"] != "gap")])
     blocks = uniform_blocks(recording, excluded, lazily=lazily)
+    if "interpolated" in quality.throughout:
+        blocks = [resample(b, SMOOTHED_RATE_HZ) if b.rate_hz > SMOOTHED_RATE_HZ else b for b in blocks]
     return [block for block in blocks if block.duration_s >= _MIN_BLOCK_S / 2]
 
 

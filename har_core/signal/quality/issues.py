@@ -23,6 +23,16 @@ ISSUES = {
     "low_rate": ("Rate too low", "Tremor cannot be measured below 20 samples a second."),
     "held_values": ("Held values", "Readings are repeated, so the file overstates the sensor's rate."),
     "stuck_sensor": ("Stuck sensor", "One sensor repeats a single reading while the other shows movement."),
+    "filtered": (
+        "Filtered signal",
+        "A low-pass filter has cut into the tremor band. It can hide a tremor, or make movement look like "
+        "one. Export the unfiltered samples.",
+    ),
+    "interpolated": (
+        "Smoothed signal",
+        "The file holds nothing above about 10 Hz, as if filtered or interpolated from a slower rate. It is "
+        "analysed at 20 samples a second, so a tremor above 9 Hz would be missed.",
+    ),
     "clipping": ("Clipping", "Movement went beyond the sensor's range, so its size may be understated."),
     "very_still": (
         "Possibly not worn",
