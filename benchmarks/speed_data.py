@@ -11,7 +11,7 @@ from scipy.spatial.transform import Rotation
 from har_core.readers import read_recording, read_study, write_recording
 from har_core.readers.streams import LOCAL_EPOCH
 from har_core.recording import GRAVITY_M_S2, Block, Floats, Recording
-from har_core.signal.resampling import resample, uniform_blocks
+from har_core.signal.resampling import uniform_blocks
 
 RATE_HZ = 100.0
 START = datetime(2026, 3, 2, 9)
@@ -72,8 +72,12 @@ def _clips(data_dir: Path) -> Iterator[Floats]:
     for entry in read_study(data_dir / "wisdm").entries:
         for number, block in enumerate(_blocks(entry.recording_path)):
             for clip in [block] if number % _CLIPS_BETWEEN_TREMORS else [block, next(trembling)]:
-                fast = resample(clip, RATE_HZ)
-                yield np.hstack([getattr(fast, sensor) for sensor in ("acc", "gyro")])
+                # Straight lines leave some power above 10 Hz. Without it, the analysis would drop to 20 Hz.
+                time_s = np.arange(clip.start_s, clip.end_s, 1 / RATE_HZ)
+                axes = [axis for sensor in clip.sensors for axis in getattr(clip, sensor).T]
+                yield np.column_stack([np.interp(time_s, clip.time_s, axis) for axis in axes]).astype(
+                    np.float32
+                )
 
 
 def _blocks(path: Path) -> list[Block]:

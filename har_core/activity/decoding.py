@@ -12,8 +12,10 @@ from har_core.activity.network import softmax
 from har_core.activity.windows import STEP_S, Integers
 from har_core.recording import Floats
 
-_CHUNK_STEPS = 240
-_MARGIN_STEPS = 80
+_CHUNK_STEPS = 480
+_MARGIN_STEPS = 240
+"""Evidence this far away no longer changes a label."""
+_CHUNKS_AT_ONCE = 96
 _SHORTEST_STEPS = 3
 _BUSY_S, _SETTLED_FACTOR, _PACE_CHANGE = 2.0, 10.0, 0.002
 
@@ -81,7 +83,7 @@ def _at_two_paces(duration_s: Floats, is_other: NDArray[np.bool_]) -> Floats:
 
 
 def smooth(evidence: Floats, counts: Sequence[int], moves: Floats) -> Floats:
-    """Each step's posterior. Long blocks go as overlapping chunks, which all advance together."""
+    """Each step's posterior. Long blocks go as overlapping chunks, many of which advance together."""
     chunks = np.array(
         [
             (max(stop - count, at - _MARGIN_STEPS), at, end, min(stop, end + _MARGIN_STEPS))
@@ -90,6 +92,16 @@ def smooth(evidence: Floats, counts: Sequence[int], moves: Floats) -> Floats:
             for end in [min(stop, at + _CHUNK_STEPS)]
         ]
     )
+    chunks = chunks[np.argsort(chunks[:, 3] - chunks[:, 0], kind="stable")]
+    posterior = np.empty_like(evidence)
+    for at in range(0, len(chunks), _CHUNKS_AT_ONCE):
+        steps, beliefs = _smooth_together(evidence, chunks[at : at + _CHUNKS_AT_ONCE], moves)
+        posterior[steps] = beliefs / beliefs.sum(axis=1, keepdims=True)
+    return posterior
+
+
+def _smooth_together(evidence: Floats, chunks: Integers, moves: Floats) -> tuple[Integers, Floats]:
+    """Forwards and backwards through the chunks: the steps that they keep, and the beliefs there."""
     first, keep_from, keep_to, stop = chunks.T
     steps = first + np.arange((stop - first).max())[:, None]
     # Beyond its end a chunk has no evidence for or against anything.
@@ -106,9 +118,7 @@ def smooth(evidence: Floats, counts: Sequence[int], moves: Floats) -> Floats:
         future = (future * seen[at]) @ moves.T
         future /= future.sum(axis=1, keepdims=True)
     kept = (steps >= keep_from) & (steps < keep_to)
-    posterior = np.empty_like(evidence)
-    posterior[steps[kept]] = beliefs[kept] / beliefs[kept].sum(axis=1, keepdims=True)
-    return posterior
+    return steps[kept], beliefs[kept]
 
 
 def run_starts(choice: Integers, counts: Sequence[int]) -> Integers:

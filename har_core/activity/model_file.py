@@ -32,7 +32,7 @@ Arrays = dict[str, NDArray[Any]]
 
 # A file names its kind, never a module: only these classes can be built from one.
 _KINDS = {
-    "ensemble": (ACTIVITY, "har_core.activity.ensemble", "EnsembleModel"),
+    "ensemble": (ACTIVITY, "har_core.activity.ensemble_model", "EnsembleModel"),
     "thesis": (ACTIVITY, "har_core.activity.thesis.model", "ThesisModel"),
     "sequence": (ACTIVITY, "har_core.research.sequence.model", "SequenceModel"),
     "autoencoder": (ACTIVITY, "har_core.research.autoencoder.model", "AutoencoderModel"),

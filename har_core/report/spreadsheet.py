@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Collection, Mapping
 from datetime import datetime
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -31,7 +32,7 @@ def csv_bytes(table: pd.DataFrame, *, byte_order_mark: bool = True) -> bytes:
     safe = table.copy()
     for position, dtype in enumerate(table.dtypes):
         if dtype.kind == "O":
-            cells = [_csv_cell(value) for value in table.iloc[:, position]]
+            cells = [_csv_cell(value) for value in table.iloc[:, position].tolist()]
             safe.isetitem(position, pd.Series(cells, index=table.index, dtype=object))
     safe.columns = [_csv_cell(str(name)) for name in table.columns]
     text = safe.to_csv(index=False, lineterminator="\n")
@@ -53,8 +54,11 @@ def xlsx_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
 
 
 def _csv_cell(value: Any) -> Any:
-    if not isinstance(value, str):
-        return value
+    return _csv_text(value) if isinstance(value, str) else value
+
+
+@lru_cache(maxsize=256)
+def _csv_text(value: str) -> str:
     # A lone carriage return would end the row for some readers.
     return guard_formula(re.sub(r"\r\n?", "\n", _UNSTORABLE.sub(" ", value)))
 

@@ -97,7 +97,7 @@ def _peak_columns(windows: Windows, detector: Detector) -> dict[str, Floats]:
     clarity = np.array([values[steps, peak] for values in peaks.prominence.values()])
     clearest = clarity.argmax(axis=0)
     frequency_hz = np.choose(clearest, [peak_frequency_hz(d, peak) for d in windows.density.values()])
-    stability = np.choose(clearest, [stability_index_hz(s, peak) for s in windows.spectra.values()])
+    stability = stability_index_hz(np.stack(list(windows.spectra.values()))[clearest, steps], peak)
     columns = {
         "frequency_hz": frequency_hz,
         "stability_index_hz": np.where(windows.window_s > 0.95 * WINDOW_S, stability, np.nan),

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from har_core.activity.decoding import Decoding, decode, long_stillness, smooth, transitions
 from har_core.activity.features import window_features
 from har_core.activity.fusion import Fusion, fit_confidence, fit_fusion
+from har_core.activity.inference import mean_logits
 from har_core.activity.network import Network, softmax
 from har_core.activity.windows import PADDING_STEPS, Windows, columns
 from tests.activity.movements import wandering, waving
@@ -104,3 +105,16 @@ def test_confidence_becomes_the_rate_of_being_right():
     support, right = np.repeat([0.7, 0.99], 100), np.r_[np.arange(100) < 50, np.arange(100) < 85]
     fusion = Fusion((), (), *fit_confidence(support, right, np.ones(200)))
     assert fusion.confidence(np.array([0.7, 0.99])) == pytest.approx([0.5, 0.85], abs=0.02)
+
+
+@pytest.mark.parametrize("swapped", [None, np.array([2, 3, 0, 1, 4, 6, 5])])
+def test_fast_inference_equals_the_forward_pass_of_training(swapped):
+    rng = np.random.default_rng(0)
+    features = rng.standard_cauchy((450, 2, 7)).astype(np.float32)
+    network = Network.untrained(features.clip(-1, 1), 4, 9, rng)
+    for values in network.weights.values():
+        values += rng.normal(0, 0.2, values.shape).astype(np.float32)
+    inputs = network.standardised(features)
+    views = [inputs] if swapped is None else [inputs, inputs[..., swapped]]
+    expected = np.mean([network.forward(view).logits for view in views], axis=0)
+    np.testing.assert_allclose(mean_logits(network, features, swapped), expected, atol=1e-4)

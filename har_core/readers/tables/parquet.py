@@ -45,7 +45,7 @@ def open_parquet(source: Source) -> Table:
 def _opened(source: Source) -> Iterator[parquet.ParquetFile]:
     with source.open() as raw:
         try:
-            yield parquet.ParquetFile(raw, pre_buffer=False)
+            yield parquet.ParquetFile(raw, pre_buffer=False, buffer_size=1 << 20)
         except (TremorLensError, MemoryError):
             raise
         except (pa.ArrowException, OSError, ValueError) as error:
