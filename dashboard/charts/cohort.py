@@ -1,6 +1,6 @@
 """Groups side by side: a line per activity and group, with a dot for each person."""
 
-from textwrap import shorten
+from itertools import accumulate
 from zlib import crc32
 
 import numpy as np
@@ -8,18 +8,24 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from dashboard.widgets import chart_text
-from har_core.activities import display_name
-from har_core.cohort.groups import MEASURES, group_name
-from har_core.cohort.words import median_text, people_text, quartiles_text, value_text
+from har_core.cohort.groups import MEASURES
+from har_core.cohort.words import group_table, value_text
 from har_core.report import palette
 from har_core.report.words import duration_text
 
 _GROUP_COLOURS = {"pd": "#D55E00", "et": "#0072B2", "other": "#AA4499", "control": "#009E73", "": "#7A8A94"}
 _LINE_PX = 22
 _GAP_LINES = 0.5
-_PLOT_FROM = 0.5
-_TEXT_COLUMNS = {"Activity": 0.005, "Group": 0.115, "People": 0.225, "Median": 0.295, "Middle half": 0.385}
-"""Where each starts, as a share of the width."""
+_COLUMN_WIDTHS = {
+    "Activity": 0.115,
+    "Group": 0.115,
+    "People": 0.07,
+    "Any tremor": 0.07,
+    "Median": 0.08,
+    "Middle half": 0.105,
+}
+"""As shares of the figure's width."""
+_LONGEST_NAME = 21
 _MOST_SVG_DOTS = 8000
 _LOG_TICKS = [digit * 10.0**power for power in range(-4, 5) for digit in (1, 3)]
 
@@ -35,12 +41,17 @@ def cohort_figure(people: pd.DataFrame, groups: pd.DataFrame, column: str) -> go
     shown = people.dropna(subset="value").merge(groups[["activity", "group", "y"]])
     # Sizes span several powers of ten.
     logarithmic = column not in ("tremor_percent", "frequency_hz") and bool((shown["value"] > 0).all())
-    traces = [*_texts(groups, column), *_spreads(groups), _dots(shown, column), _medians(groups)]
+    table = group_table(groups, column)
+    *starts, plot_from = accumulate((_COLUMN_WIDTHS[heading] for heading in table), initial=0.005)
+    traces = [*_texts(table, groups, starts), *_spreads(groups), _dots(shown, column), _medians(groups)]
+    if column == "tremor_percent":
+        traces = _stems(groups) + traces
     edge = 0.5 + _GAP_LINES / 2
     spans = groups.groupby(activity_number)["y"].agg(["min", "max"])
     band = {"xref": "paper", "x0": 0, "x1": 1, "fillcolor": palette.MUTED, "opacity": 0.06, "layer": "below"}
     measure = MEASURES[column]
-    headings = _TEXT_COLUMNS | {f"{measure.name} ({measure.unit})": _PLOT_FROM}
+    title = f"{measure.name}, {measure.unit}{', on a logarithmic scale' * logarithmic}"
+    headings = dict(zip(table, starts, strict=True)) | {title: plot_from}
     heading = {"xref": "paper", "yref": "paper", "y": 1, "xanchor": "left", "yanchor": "bottom", "yshift": 18}
     scale = {"type": "log", "tickvals": _LOG_TICKS, "tickformat": "~g"} if logarithmic else {}
     if column == "tremor_percent":
@@ -50,8 +61,8 @@ def cohort_figure(people: pd.DataFrame, groups: pd.DataFrame, column: str) -> go
         margin={"l": 0, "r": 12, "t": 44, "b": 8},
         showlegend=False,
         hovermode="closest",
-        xaxis={"domain": [_PLOT_FROM, 1], "side": "top", "fixedrange": True, "tickfont_size": 11, **scale},
-        xaxis2={"domain": [0, _PLOT_FROM], "range": [0, _PLOT_FROM], "visible": False, "fixedrange": True},
+        xaxis={"domain": [plot_from, 1], "side": "top", "fixedrange": True, "tickfont_size": 11, **scale},
+        xaxis2={"domain": [0, plot_from], "range": [0, plot_from], "visible": False, "fixedrange": True},
         yaxis={"range": [groups["y"].max() + edge, -edge], "visible": False, "fixedrange": True},
         shapes=[
             band | {"y0": first - edge, "y1": last + edge, "line_width": 0}
@@ -63,49 +74,52 @@ def cohort_figure(people: pd.DataFrame, groups: pd.DataFrame, column: str) -> go
     )
 
 
-def _texts(groups: pd.DataFrame, column: str) -> list[go.Scatter]:
-    cells = groups.to_dict("records")
+def _texts(table: pd.DataFrame, groups: pd.DataFrame, starts: list[float]) -> list[go.Scatter]:
+    names = table["Activity"].map(lambda name: f"<b>{_short(name)}</b>")
+    table = table.assign(
+        Activity=names.mask(groups["activity"].duplicated(), ""), Group=table["Group"].map(_short)
+    )
     inks = np.where(groups["people"] > 0, palette.INK, palette.MUTED).tolist()
-    names = [f"<b>{_short(display_name(label))}</b>" for label in groups["activity"]]
-    columns = [
-        (np.where(groups["activity"].duplicated(), "", names).tolist(), palette.INK),
-        ([_short(group_name(group)) for group in groups["group"]], palette.INK),
-        ([people_text(cell) for cell in cells], inks),
-        ([median_text(cell, column) for cell in cells], inks),
-        ([quartiles_text(cell, column) for cell in cells], palette.MUTED),
-    ]
     return [
         go.Scatter(
-            x=[x] * len(cells),
+            x=[x] * len(table),
             y=groups["y"],
             xaxis="x2",
-            text=texts,
-            textfont={"color": ink, "size": 13},
+            text=table[heading].tolist(),
+            textfont={"color": inks, "size": 13},
             mode="text",
             textposition="middle right",
             hoverinfo="skip",
             cliponaxis=False,
         )
-        for x, (texts, ink) in zip(_TEXT_COLUMNS.values(), columns, strict=True)
+        for x, heading in zip(starts, table, strict=True)
     ]
 
 
 def _short(name: str) -> str:
-    cut = shorten(name, 22, placeholder="…")
-    return chart_text(name[:21] + "…" if cut == "…" else cut)
+    return chart_text(name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…")
 
 
 def _spreads(groups: pd.DataFrame) -> list[go.Scatter]:
+    return _lines(groups, ["lower_quartile", "upper_quartile"], _LINE_PX - 6, 0.25)
+
+
+def _stems(groups: pd.DataFrame) -> list[go.Scatter]:
+    """They lead the eye to a lone person's dot."""
+    return _lines(groups[groups["people"] == 1].assign(zero=0.0), ["zero", "median"], 3, 0.45)
+
+
+def _lines(groups: pd.DataFrame, ends: list[str], width_px: int, opacity: float) -> list[go.Scatter]:
     return [
         go.Scatter(
-            x=own[["lower_quartile", "upper_quartile"]].assign(gap=np.nan).to_numpy().ravel(),
+            x=own[ends].assign(gap=np.nan).to_numpy().ravel(),
             y=own["y"].repeat(3),
             mode="lines",
-            line={"color": group_colour(group), "width": _LINE_PX - 6},
-            opacity=0.25,
+            line={"color": group_colour(group), "width": width_px},
+            opacity=opacity,
             hoverinfo="skip",
         )
-        for group, own in groups.dropna(subset="lower_quartile").groupby("group")
+        for group, own in groups.dropna(subset=ends).groupby("group")
     ]
 
 

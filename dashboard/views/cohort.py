@@ -33,7 +33,10 @@ weighted by the time behind each. The group's figure is the median of its people
 the lower to the upper quartile, and needs {LEAST_FOR_QUARTILES} people.
 
 **People** reads “12 of 15” where 15 did the activity and 12 have a figure. Too little data is never
-counted as zero.
+counted as zero. “Cannot tell” means that the activity's own rhythm, as in brushing teeth, looks like tremor.
+
+**Any tremor** counts the people in whom some was detected in that activity, however briefly. That includes
+false alarms, so read it against the controls.
 
 **More affected wrist** keeps, for each person, the wrist with more of its time in tremor. Pooling both
 dilutes a one-sided tremor; choosing the worse raises every group's figure a little, controls' too.
@@ -78,10 +81,11 @@ def render() -> None:
         _downloads(people, groups, column)
     _who(rows)
     if shown == "Chart":
-        st.caption(
-            f"{MEASURES[column].explanation} A dot is a person, the black mark the group's median, and the "
-            "pale bar its middle half."
+        marks = (
+            ", the black mark the median, and the pale bar the middle half"
+            * (groups["people"].max() > 1).item()
         )
+        st.caption(f"{MEASURES[column].explanation} A dot is a person{marks}.")
         show_chart(cohort_figure(people, groups, column), key="cohort")
     else:
         st.caption(MEASURES[column].explanation)
@@ -91,9 +95,12 @@ def render() -> None:
 def _real_or_simulated(rows: pd.DataFrame) -> pd.DataFrame:
     simulated = bool(rows["simulated"].all())
     if rows["simulated"].nunique() > 1:
-        simulated = st.segmented_control(
-            "People", [_REAL, _SIMULATED], default=_REAL, required=True, label_visibility="collapsed"
-        ) == _SIMULATED
+        simulated = (
+            st.segmented_control(
+                "People", [_REAL, _SIMULATED], default=_REAL, required=True, label_visibility="collapsed"
+            )
+            == _SIMULATED
+        )
     if simulated:
         simulated_badge()
     return rows[rows["simulated"] == simulated]

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 import streamlit as st
 
+from dashboard.analyses import all_analysed
 from dashboard.navigation import page
 from dashboard.session import workspace
 from dashboard.widgets import plain, progress_bar
@@ -26,12 +27,20 @@ def stored_rows() -> pd.DataFrame | None:
     if cohort.rows.empty and not cohort.pending:
         _offer_samples()
         return None
-    asked, failures = st.session_state.pop(_ASKED, False), []
-    if due := cohort.pending if asked else _quickly_done(cohort.pending):
-        failures = _add(due)
+    asked = st.session_state.get(_ASKED, False)
+    # The request stands for as long as a background job is working on it.
+    in_background = st.session_state[_ASKED] = asked and not all_analysed(cohort.pending)
+    if asked and not in_background:
+        due = cohort.pending
+    elif asked or _is_quick(cohort.pending):
+        due = [one for one in cohort.pending if workspace().is_analysed(one.id)]
+    else:
+        due = []
+    failures = _add(due)
+    if due:
         cohort = stored_cohort(workspace())
     if cohort.pending:
-        _offer_pending(cohort.pending, failures)
+        _show_pending(cohort.pending, failures, offer=not in_background)
     return cohort.rows
 
 
@@ -47,10 +56,8 @@ def uploaded_rows() -> pd.DataFrame | None:
     return st.session_state[_UPLOADED][1]
 
 
-def _quickly_done(pending: Sequence[StoredRecording]) -> list[StoredRecording]:
-    if len(pending) > _UNASKED_RECORDINGS or sum(one.duration_s for one in pending) > _UNASKED_S:
-        return []
-    return [one for one in pending if workspace().is_analysed(one.id)]
+def _is_quick(pending: Sequence[StoredRecording]) -> bool:
+    return len(pending) <= _UNASKED_RECORDINGS and sum(one.duration_s for one in pending) <= _UNASKED_S
 
 
 def _add(recordings: Sequence[StoredRecording]) -> list[str]:
@@ -66,19 +73,18 @@ def _add(recordings: Sequence[StoredRecording]) -> list[str]:
     return failures
 
 
-def _offer_pending(pending: Sequence[StoredRecording], failures: Sequence[str]) -> None:
+def _show_pending(pending: Sequence[StoredRecording], failures: Sequence[str], *, offer: bool) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.warning(
-            f"Not counted yet: {count_text(len(pending), 'recording')}, new or changed since the last count.",
-            icon=":material/pending:",
-        )
-        st.button(
-            "Add to the cohort",
-            type="primary",
-            on_click=st.session_state.__setitem__,
-            args=(_ASKED, True),
-            help="Analyses those without results. You can leave at any time, and go on later.",
-        )
+        counted = count_text(len(pending), "new or changed recording")
+        st.warning(f"Not counted yet: {counted}.", icon=":material/pending:")
+        if offer:
+            st.button(
+                "Add to the cohort",
+                type="primary",
+                on_click=st.session_state.__setitem__,
+                args=(_ASKED, True),
+                help="Analyses those without results. You can leave at any time, and go on later.",
+            )
     if failures:
         st.error("  \n".join(map(plain, failures[:10])), icon=":material/error:")
 

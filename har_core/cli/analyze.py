@@ -91,7 +91,7 @@ def command(
         [*(paths or ()), *(listed_paths(paths_from) if paths_from else ())],
         out,
         labels=labels,
-        study=study and read_study(study.parent if study.name == INDEX else study, missing_ok=True),
+        study=read_study(study.parent if study.name == INDEX else study, missing_ok=True) if study else None,
         study_labels=not ignore_labels,
     )
     if len(planned) == 1 and not (study or paths_from) and scheduler is None:

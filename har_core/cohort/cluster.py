@@ -1,5 +1,6 @@
 """A batch on a Dask cluster. Workers read and write the files themselves, under the client's paths."""
 
+import asyncio
 import logging
 import os
 import time
@@ -121,7 +122,7 @@ class Cluster:
         deadline = time.monotonic() + _patience_s()
         while True:
             with self._in_touch():
-                threads = sum(self._client.nthreads().values())
+                threads = sum(self._client.nthreads(callback_timeout=_patience_s()).values())
             if threads:
                 return threads
             if time.monotonic() > deadline:
@@ -160,15 +161,17 @@ def _client(address: str) -> Iterator[Any]:
     from distributed import Client
 
     # Dask logs a traceback for each fault that is reported here in a sentence.
-    logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)
+    for name in ("distributed", "distributed.client"):
+        logging.getLogger(name).setLevel(logging.CRITICAL + 1)
     try:
         # Without an address, Client would start a cluster of its own.
         if not address.strip():
             raise ValueError("the address is empty")
+        asyncio.run(_greet(address))
         client = Client(address, timeout=_patience_s(), set_as_default=False, name="tremorlens")
     except Exception as error:
         raise ClusterError(
-            f"No Dask scheduler answers there ({error or type(error).__name__}).",
+            f"No Dask scheduler answers there ({str(error) or 'no reply in time'}).",
             "Check that it is running, and give its address as tcp://HOST:PORT or tls://HOST:PORT.",
             address,
         ) from error
@@ -177,6 +180,15 @@ def _client(address: str) -> Iterator[Any]:
     finally:
         with suppress(OSError):
             client.close()
+
+
+async def _greet(address: str) -> None:
+    """Client waits for ever on a port that accepts the connection and then says nothing."""
+    from distributed import Security
+    from distributed.comm import connect
+
+    greeting = connect(address, **Security().get_connection_args("client"))
+    await (await asyncio.wait_for(greeting, _patience_s())).close()
 
 
 def _patience_s() -> float:

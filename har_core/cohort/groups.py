@@ -103,9 +103,9 @@ def choose_wrist(rows: pd.DataFrame, wrist: WristChoice) -> pd.DataFrame:
 
 
 def person_figures(rows: pd.DataFrame, column: str) -> pd.DataFrame:
-    """A row per person and activity: simulated, group, person, activity, value, recordings, seconds and
-    no_tremor. ``value`` is the mean of the person's recordings, weighted by the time behind each; NaN
-    where none has a figure."""
+    """A row per person and activity: simulated, group, person, activity, value, recordings, seconds,
+    no_tremor and cannot_tell (the activity's own rhythm hides tremor). ``value`` is the mean of the person's
+    recordings, weighted by the time behind each; NaN where none has a figure."""
     measure = MEASURES[column]
     # Band power is also measured where a rhythm cannot be told from tremor, and in a little other time.
     measured_s = (rows["assessed_s"] + rows["rhythmic_s"]).where(
@@ -119,6 +119,7 @@ def person_figures(rows: pd.DataFrame, column: str) -> pd.DataFrame:
             "seconds": weight,
             "recordings": weight > 0,
             "judged": rows["tremor_percent"].notna(),
+            "hidden": rows["rhythmic_s"] > rows["assessed_s"],
             "tremor_s": rows["tremor_s"],
         }
     )
@@ -126,12 +127,14 @@ def person_figures(rows: pd.DataFrame, column: str) -> pd.DataFrame:
     return sums.assign(
         value=(sums["total"] / sums["seconds"].where(sums["seconds"] > 0)) ** (1 / power),
         no_tremor=(sums["judged"] > 0) & (sums["tremor_s"] == 0),
-    )[["value", "recordings", "seconds", "no_tremor"]].reset_index()
+        cannot_tell=(sums["judged"] == 0) & (sums["hidden"] > 0),
+    )[["value", "recordings", "seconds", "no_tremor", "cannot_tell"]].reset_index()
 
 
 def group_figures(people: pd.DataFrame) -> pd.DataFrame:
     """A row per activity and group, with simulated people apart: people (those with a figure), median,
-    lower_quartile, upper_quartile, people_recorded and people_without_tremor."""
+    lower_quartile, upper_quartile, people_recorded, people_without_tremor and people_cannot_tell.
+    Activities without any figure come last."""
     cells = people.groupby(["simulated", "activity", "group"])
     values = cells["value"]
     enough = values.count() >= LEAST_FOR_QUARTILES
@@ -143,9 +146,13 @@ def group_figures(people: pd.DataFrame) -> pd.DataFrame:
             "upper_quartile": values.quantile(0.75).where(enough),
             "people_recorded": cells.size(),
             "people_without_tremor": cells["no_tremor"].sum(),
+            "people_cannot_tell": cells["cannot_tell"].sum(),
         }
     )
-    order = sorted(table.index, key=lambda key: (key[0], activity_order(key[1]), group_order(key[2])))
+    empty = table["people"].groupby(["simulated", "activity"]).sum() == 0
+    order = sorted(
+        table.index, key=lambda key: (key[0], empty[key[:2]], activity_order(key[1]), group_order(key[2]))
+    )
     return table.loc[order].reset_index()
 
 

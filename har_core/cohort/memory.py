@@ -14,14 +14,16 @@ WORKER_BYTES = 400 * 10**6
 BYTES_PER_SAMPLE = 60
 
 # The densest usual packing of each format, so that the guess errs towards more samples.
-_FILE_BYTES_PER_SAMPLE = {".csv": 25, ".tsv": 25, ".txt": 25, ".bin": 12, ".gt3x": 3}
+_FILE_BYTES_PER_SAMPLE = {".bin": 12, ".gt3x": 3, ".cwa": 4}
 _OTHER_BYTES_PER_SAMPLE = 6
+_PEEK_BYTES = 1 << 16
+_CWA_BLOCK_BYTES, _CWA_COUNT_AT = 512, 28
 # For each version of control groups: the limit's file, and memory.stat's key for what cannot be freed.
 _CGROUP_FILES = {"": ("memory.max", "anon"), "memory": ("memory.limit_in_bytes", "total_rss")}
 
 
 def guess_samples(path: Path) -> int:
-    """From sizes alone. 0 for an input that will be refused anyway."""
+    """From sizes and a glance inside. 0 for an input that will be refused anyway."""
     try:
         return sum(map(_samples_in, files_at(path)))
     except (TremorLensError, OSError, ValueError):
@@ -56,4 +58,12 @@ def _samples_in(file: Path) -> int:
         from pyarrow.parquet import read_metadata
 
         return int(read_metadata(file).num_rows)
-    return file.stat().st_size // _FILE_BYTES_PER_SAMPLE.get(suffix, _OTHER_BYTES_PER_SAMPLE)
+    size = file.stat().st_size
+    with file.open("rb") as opened:
+        opened.seek(size // 2 // _CWA_BLOCK_BYTES * _CWA_BLOCK_BYTES)
+        middle = opened.read(_PEEK_BYTES)
+    if suffix in (".csv", ".tsv", ".txt") and (lines := max(middle.count(b"\n"), middle.count(b"\r"))):
+        return size * lines // len(middle)
+    if suffix == ".cwa" and middle.startswith(b"AX") and len(middle) >= _CWA_BLOCK_BYTES:
+        return size // _CWA_BLOCK_BYTES * middle[_CWA_COUNT_AT]
+    return size // _FILE_BYTES_PER_SAMPLE.get(suffix, _OTHER_BYTES_PER_SAMPLE)

@@ -16,38 +16,47 @@ def value_text(value: float, column: str) -> str:
     return number_text(value, MEASURES[column].unit, TOO_LITTLE_DATA)
 
 
-def median_text(cell: Any, column: str) -> str:
+def _median_text(cell: Any, column: str) -> str:
     """For a row of ``group_figures``: the median, or why there is none."""
-    if math.isnan(cell["median"]) and MEASURES[column].needs_tremor and cell["people_without_tremor"]:
-        everyone = cell["people_without_tremor"] == cell["people_recorded"]
-        return "no tremor found" if everyone else TOO_LITTLE_DATA
+    if math.isnan(cell["median"]):
+        if MEASURES[column].needs_tremor and cell["people_without_tremor"] == cell["people_recorded"]:
+            return "no tremor found"
+        if 2 * cell["people_cannot_tell"] > cell["people_recorded"]:
+            return "cannot tell"
     return value_text(cell["median"], column)
 
 
-def quartiles_text(cell: Any, column: str) -> str:
+def _quartiles_text(cell: Any, column: str) -> str:
     if math.isnan(cell["lower_quartile"]):
         return ""
     low, high = (value_text(cell[f"{end}_quartile"], column) for end in ("lower", "upper"))
     return low if low == high else f"{low} to {high}"
 
 
-def people_text(cell: Any) -> str:
+def _people_text(cell: Any) -> str:
     counted, recorded = cell["people"], cell["people_recorded"]
     return f"{counted:,}" if counted == recorded else f"{counted:,} of {recorded:,}"
 
 
 def group_table(groups: pd.DataFrame, column: str) -> pd.DataFrame:
     """``group_figures`` as text."""
-    return pd.DataFrame(
+    table = pd.DataFrame(
         {
             "Activity": display_name(cell["activity"]),
             "Group": group_name(cell["group"]),
-            "People": people_text(cell),
-            "Median": median_text(cell, column),
-            "Middle half": quartiles_text(cell, column) or "–",
+            "People": _people_text(cell),
+            "Any tremor": f"{cell['people'] - cell['people_without_tremor']:,}" if cell["people"] else "",
+            "Median": _median_text(cell, column),
+            "Middle half": _quartiles_text(cell, column),
         }
         for cell in groups.to_dict("records")
     )
+    # A median of 0% would hide that a large minority trembles.
+    wanted = {
+        "Any tremor": column == "tremor_percent" and groups["people"].max() > 1,
+        "Middle half": groups["lower_quartile"].notna().any(),
+    }
+    return table[[heading for heading in table if wanted.get(heading, True)]]
 
 
 def head_counts(rows: pd.DataFrame) -> dict[str, tuple[int, int]]:

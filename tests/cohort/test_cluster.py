@@ -156,7 +156,7 @@ def test_losing_the_scheduler_ends_the_run_with_a_remedy(nodes, paths, tmp_path,
     until((nodes.folder / "held").exists)
     nodes.scheduler.kill()
     _, errors = run.communicate(timeout=200)
-    assert (run.returncode, "scheduler was lost" in errors, "Traceback" in errors) == (1, True, False)
+    assert (run.returncode, "scheduler was lost" in errors, "Traceback" in errors) == (1, True, False), errors
     assert not (tmp_path / "out" / "cohort.csv").exists()
 
 

@@ -75,6 +75,11 @@ def test_a_missing_figure_says_why_and_is_never_zero():
     }
 
 
+def test_an_activity_whose_rhythm_hides_tremor_says_so_and_comes_last():
+    rows = cohort(row("a", np.nan, activity="brushing_teeth", assessed_s=0, rhythmic_s=100), row("a", 5))
+    assert group_table(groups_of(rows), "tremor_percent")["Median"].tolist() == ["5%", "cannot tell"]
+
+
 def test_simulated_people_are_never_pooled_with_real_ones():
     groups = groups_of(cohort(row("a", 10), row("b", 90, simulated=True), row("b", 70)))
     assert groups[["simulated", "people", "median"]].to_numpy().tolist() == [[False, 1, 10], [True, 1, 80]]

@@ -73,9 +73,9 @@ def test_a_tiny_batch_starts_no_worker_and_a_large_one_takes_every_core(cli, tmp
 
 
 @pytest.mark.parametrize("suffix", [".csv", ".parquet"])
-def test_the_guess_of_samples_is_not_too_low(tmp_path, suffix):
+def test_the_guess_of_samples_is_close(tmp_path, suffix):
     path = write_plain(tmp_path / f"a{suffix}", trembling_arm(100).round(4))
-    assert 5000 <= guess_samples(path) <= 15_000
+    assert guess_samples(path) == pytest.approx(5000, rel=0.05)
 
 
 @pytest.mark.parametrize(

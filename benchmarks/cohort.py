@@ -1,0 +1,136 @@
+"""What a cohort costs: one core against all, resuming, and a large study. Writes docs/cohorts.md."""
+
+import platform
+import resource
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Annotated
+
+import pandas as pd
+import psutil
+import typer
+from joblib import cpu_count
+
+from benchmarks.pages import write_table
+from benchmarks.speed_data import recording_file
+from har_core.readers import read_study
+
+STUDY = "pads"
+PATIENTS = 10_000
+CLUSTER_CORES = 64
+DESIGNS = {"A clinic visit of 1 hour": 1, "A day": 24, "A week": 168}
+
+
+@dataclass(frozen=True)
+class Cost:
+    wall_s: float
+    cpu_s: float
+    peak_bytes: int
+    """Of the largest process."""
+
+
+def measure(*arguments: object) -> Cost:
+    """Of `tremorlens analyze` and its workers, from start to exit."""
+
+    def children_cpu_s() -> float:
+        usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+        return usage.ru_utime + usage.ru_stime
+
+    began, cpu_before, peak = time.perf_counter(), children_cpu_s(), 0
+    command = [sys.executable, "-m", "har_core", "analyze", *map(str, arguments)]
+    with psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as run:
+        while run.poll() is None:
+            with suppress(psutil.Error, OSError):
+                peak = max(peak, *(_high_water_bytes(one.pid) for one in (run, *run.children())))
+            time.sleep(0.05)
+    if run.returncode:
+        raise subprocess.CalledProcessError(run.returncode, command)
+    return Cost(time.perf_counter() - began, children_cpu_s() - cpu_before, peak)
+
+
+def _high_water_bytes(process_id: int) -> int:
+    """Linux keeps the peak; a child's own rusage would start at this large process's."""
+    lines = Path(f"/proc/{process_id}/status").read_text().splitlines()
+    return next((int(line.split()[1]) * 1024 for line in lines if line.startswith("VmHWM")), 0)
+
+
+def batch_table(study: Path, scratch: Path) -> pd.DataFrame:
+    count, cores = len(read_study(study).entries), cpu_count()
+    costs = {
+        "`--jobs 1`": measure("--study", study, "--out", scratch / "one", "--jobs", 1),
+        f"All {cores} cores": measure("--study", study, "--out", scratch / "all"),
+        "Again, with nothing to do": measure("--study", study, "--out", scratch / "all"),
+    }
+    if (scratch / "one/cohort.csv").read_bytes() != (scratch / "all/cohort.csv").read_bytes():
+        raise AssertionError("The cohort table depends on the number of jobs.")
+    return pd.DataFrame(
+        {
+            f"{count} recordings": name,
+            "Elapsed": f"{cost.wall_s:.1f} s",
+            "CPU": f"{cost.cpu_s:.1f} s",
+            "Recordings a minute": f"{60 * count / cost.wall_s:,.0f}",
+            "Speed-up": f"{costs['`--jobs 1`'].wall_s / cost.wall_s:.1f}×",
+            "Largest process": size_text(cost.peak_bytes),
+        }
+        for name, cost in costs.items()
+    )
+
+
+def sizing_table(data_dir: Path, recordings: Path, scratch: Path) -> pd.DataFrame:
+    columns = {}
+    for design, hours in DESIGNS.items():
+        path = recording_file(data_dir, hours, recordings / f"{hours}h.cwa")
+        out = scratch / f"{hours}h"
+        first, again = measure(path, "--out", out), measure(path, "--out", out)
+        output_bytes = sum(file.stat().st_size for file in out.glob("*/*"))
+        columns[design] = {
+            "One recording: CPU": f"{first.cpu_s:.1f} s",
+            "One recording: CPU to find it up to date": f"{again.cpu_s:.1f} s",
+            "Memory per worker": size_text(first.peak_bytes),
+            f"{PATIENTS:,}: CPU hours": f"{PATIENTS * first.cpu_s / 3600:,.0f}",
+            f"{PATIENTS:,}: hours on {CLUSTER_CORES} cores, at best": (
+                f"{PATIENTS * first.cpu_s / 3600 / CLUSTER_CORES:.1f}"
+            ),
+            f"{PATIENTS:,}: input": size_text(PATIENTS * path.stat().st_size),
+            f"{PATIENTS:,}: results": size_text(PATIENTS * output_bytes),
+        }
+    return pd.DataFrame(columns).reset_index(names="Each patient gives")
+
+
+def machine_table() -> pd.DataFrame:
+    names = [line for line in Path("/proc/cpuinfo").read_text().splitlines() if line.startswith("model name")]
+    machine = {
+        "Processor": names[0].partition(":")[2].strip() if names else platform.machine(),
+        "Cores": cpu_count(),
+        "Memory": size_text(psutil.virtual_memory().total),
+        "Python": platform.python_version(),
+    }
+    return pd.DataFrame([machine])
+
+
+def size_text(size_bytes: float) -> str:
+    for unit, scale in (("TB", 1e12), ("GB", 1e9)):
+        if size_bytes >= scale:
+            return f"{size_bytes / scale:.{int(size_bytes < 100 * scale)}f} {unit}"
+    return f"{size_bytes / 1e6:.0f} MB"
+
+
+def main(
+    data_dir: Path,
+    recordings: Annotated[Path | None, typer.Option(help="Keep the long recordings here, for reuse.")] = None,
+) -> None:
+    with TemporaryDirectory() as scratch:
+        write_table("cohorts.md", "batch", batch_table(data_dir / STUDY, Path(scratch)))
+        recordings = recordings or Path(scratch)
+        recordings.mkdir(parents=True, exist_ok=True)
+        write_table("cohorts.md", "sizing", sizing_table(data_dir, recordings, Path(scratch)))
+    write_table("cohorts.md", "machine", machine_table())
+
+
+if __name__ == "__main__":
+    typer.run(main)
