@@ -1,5 +1,8 @@
 """A trained network's answers, arranged for speed: they are most of the cost of an analysis."""
 
+from functools import reduce
+from operator import iadd
+
 import numpy as np
 
 from har_core.activity.network import FEATURE_LIMIT, Network
@@ -19,7 +22,8 @@ def mean_logits(network: Network, features: Floats, swapped: Integers | None) ->
     places = np.arange(count)
     other = places if swapped is None else swapped
     left, right, fixed = places[places < other], other[places < other], places[places == other]
-    order, pairs, views = np.r_[left, right, fixed], len(left), 1 if swapped is None else 2
+    # The last place is for the 1 that carries the bias.
+    order, pairs, views = np.r_[left, right, fixed, 0], len(left), 1 if swapped is None else 2
     first = w["first"].transpose(0, 2, 1)
     of_differences = (first[..., left] - first[..., right]) / 2
     of_sums = np.concatenate(
@@ -29,11 +33,11 @@ def mean_logits(network: Network, features: Floats, swapped: Integers | None) ->
     logits = np.empty((lengths + 1, w["joint"].shape[1], steps), dtype=np.float32)
     for start in range(0, steps, _STEPS_IN_CACHE):
         part = slice(start, start + _STEPS_IN_CACHE)
-        raw = features[part].T[order]
-        inputs = np.ones((count + 1, *raw.shape[1:]), dtype=np.float32)
-        raw = np.subtract(raw, centre, out=inputs[:-1])
-        raw /= scale
-        np.clip(raw, -FEATURE_LIMIT, FEATURE_LIMIT, out=raw)
+        inputs = features[part].T[order]
+        inputs -= centre
+        inputs /= scale
+        np.clip(inputs, -FEATURE_LIMIT, FEATURE_LIMIT, out=inputs)
+        inputs[-1] = 1
         differences = inputs[:pairs] - inputs[pairs : 2 * pairs]
         inputs[pairs : 2 * pairs] += inputs[:pairs]
         shared = of_sums @ inputs[pairs:].transpose(1, 0, 2)
@@ -43,8 +47,10 @@ def mean_logits(network: Network, features: Floats, swapped: Integers | None) ->
             _rectify(combine(shared, apart, out=view))
         mixed = w["second"].T @ hidden.reshape(views, -1, hidden.shape[-1])
         mixed += w["second_bias"].T
-        logits[:-1, :, part] = (w["heads"].mT @ hidden).mean(axis=0) + w["heads_bias"].mT
-        logits[-1, :, part] = (w["joint"].T @ _rectify(mixed)).mean(axis=0) + w["joint_bias"].T
+        logits[:-1, :, part] = w["heads"].mT @ reduce(iadd, hidden)
+        logits[-1, :, part] = w["joint"].T @ reduce(iadd, _rectify(mixed))
+    logits /= views
+    logits += np.concatenate([w["heads_bias"], [w["joint_bias"]]]).mT
     return logits.mT
 
 

@@ -12,7 +12,7 @@ from har_core.activity.network import Network, softmax
 from har_core.activity.windows import PADDING_STEPS, STEP_S, STEP_SAMPLES, step_count
 from har_core.recording import Floats
 
-_CHUNK_STEPS = 2400
+_CHUNK_STEPS = 4800
 
 
 @dataclass(frozen=True, eq=False)

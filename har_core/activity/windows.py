@@ -18,6 +18,8 @@ PADDING_STEPS = 5
 """Further than any feature's filter reaches."""
 
 Integers = NDArray[np.integer[Any]]
+_Bounds = tuple[Integers | slice, Integers | slice, Floats]
+"""For one window length: where each window starts and stops, and one over its number of steps."""
 
 
 def columns(block: Block, with_gyro: bool) -> Floats:
@@ -78,17 +80,26 @@ class Windows:
 
     def mean(self, per_step: Floats) -> Floats:
         """(..., steps) to its mean in every window: (..., window lengths, wanted steps)."""
-        return _mean(_running_sum(per_step), *self._whole)
+        return _mean(_running_sum(per_step), self._whole)
 
     def flanks(self, per_step: Floats) -> Floats:
         """Like ``mean``, for the first, middle and last third of each window, on a new first axis."""
         total, inner = _running_sum(per_step), self._reach // 3
         thirds = ((-self._reach, -inner - 1), (-inner, inner), (inner + 1, self._reach))
-        return np.stack([_mean(total, *self._bounds(*third)) for third in thirds])
+        return np.stack([_mean(total, self._bounds(*third)) for third in thirds])
 
-    def _bounds(self, first: Integers, last: Integers) -> tuple[Integers, Integers]:
-        start = np.clip(self.centres + first, self._first, self._stop - 1)
-        return start, np.clip(self.centres + last + 1, start + 1, self._stop)
+    def _bounds(self, first: Integers, last: Integers) -> list[_Bounds]:
+        starts = np.clip(self.centres + first, self._first, self._stop - 1)
+        stops = np.clip(self.centres + last + 1, starts + 1, self._stop)
+        return [
+            (_as_slice(start), _as_slice(stop), (1 / (stop - start)).astype(np.float32))
+            for start, stop in zip(starts, stops, strict=True)
+        ]
+
+
+def _as_slice(steps: Integers) -> Integers | slice:
+    """Away from a block's ends the windows slide step by step, and a slice is several times faster."""
+    return slice(steps[0], steps[-1] + 1) if len(steps) and (np.diff(steps) == 1).all() else steps
 
 
 def _mirrored(signal: Floats, steps: int) -> Floats:
@@ -103,7 +114,12 @@ def _running_sum(per_step: Floats) -> Floats:
     return total
 
 
-def _mean(total: Floats, start: Integers, stop: Integers) -> Floats:
-    sums = total.take(stop, axis=-1)
-    sums -= total.take(start, axis=-1)
-    return np.divide(sums, stop - start, dtype=np.float32)
+def _mean(total: Floats, bounds: list[_Bounds]) -> Floats:
+    def at(steps: Integers | slice) -> Floats:
+        return total[..., steps] if isinstance(steps, slice) else total.take(steps, axis=-1)
+
+    means = np.empty((*total.shape[:-1], len(bounds), len(bounds[0][2])), dtype=np.float32)
+    for length, (start, stop, share) in enumerate(bounds):
+        np.subtract(at(stop), at(start), out=means[..., length, :])
+        means[..., length, :] *= share
+    return means
