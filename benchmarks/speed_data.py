@@ -16,7 +16,7 @@ from har_core.signal.resampling import uniform_blocks
 RATE_HZ = 100.0
 START = datetime(2026, 3, 2, 9)
 
-_NOISE = np.repeat(np.float32([0.02, 0.003]), 3)
+_NOISE = np.repeat(np.array([0.02, 0.003], np.float32), 3)
 _CLIPS_BETWEEN_TREMORS = 4
 _CWA_SAMPLES = 40
 _CWA_BLOCK = np.dtype(

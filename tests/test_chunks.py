@@ -68,7 +68,10 @@ def test_small_chunks_give_the_results_of_one_piece(number, suffix, tmp_path, mo
         pd.testing.assert_frame_equal(getattr(chunked, name), getattr(whole, name), rtol=1e-3, atol=1e-3)
 
 
-def test_an_analysis_keeps_no_second_copy_of_the_samples():
+def test_an_analysis_keeps_no_second_copy_of_the_samples(monkeypatch):
+    for (module, name), size in SMALL_CHUNKS.items():
+        monkeypatch.setattr(module, name, size)
+
     def extra_bytes(day):
         tracemalloc.start()
         analyze(day)
@@ -76,6 +79,6 @@ def test_an_analysis_keeps_no_second_copy_of_the_samples():
         tracemalloc.stop()
         return peak
 
-    short, long = (fast_recording(duration_s) for duration_s in (2400, 4800))
+    short, long = (fast_recording(duration_s) for duration_s in (600, 1200))
     analyze(fast_recording(20))
     assert extra_bytes(long) - extra_bytes(short) < 0.5 * (short.acc.nbytes + short.gyro.nbytes)
