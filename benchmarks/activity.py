@@ -1,4 +1,4 @@
-"""Measures the default activity model beside the thesis preset, and writes the tables in docs/activity.md."""
+"""Measures the default activity model beside the thesis preset, for docs/validation.md."""
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
@@ -159,7 +159,7 @@ def main() -> None:
         "trials": _trials,
     }
     for name, section in sections.items():
-        write_table("activity.md", name, section(bench))
+        write_table("validation.md", name, section(bench))
 
 
 if __name__ == "__main__":

@@ -1,7 +1,6 @@
-"""Measures the tremor stage and writes the tables and the detection curve of docs/tremor.md."""
+"""Measures the tremor stage for the tables and the curve in docs/validation.md and docs/tremor.md."""
 
 import argparse
-import time
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -16,16 +15,11 @@ from benchmarks.tremor_data import CheckedRecording, open_recordings
 from benchmarks.tremor_training import fold_detectors
 from benchmarks.tremor_trials import ACC_ONLY, BOTH, TARGET_ACTIVITIES, Unseen
 from benchmarks.tremor_variety import DONOR
-from har_core.activities import ACTIVITY_NAMES, REST, display_name
-from har_core.recording import Block
+from har_core.activities import ACTIVITY_NAMES, display_name
 from har_core.report.palette import activity_colour
-from har_core.segments import segment_table
-from har_core.tremor.detection import detect_tremor
-from har_core.tremor.measures import measure_tremor
 from har_core.tremor.reference import healthy_reference
-from har_core.tremor.settings import TremorSettings
 
-PAGE = "tremor.md"
+PAGE, METHOD_PAGE = "validation.md", "tremor.md"
 DAILY_STUDIES = ("wisdm", "ruzzon", "paal")
 _MIN_ACTIVITY_S = 120
 
@@ -49,8 +43,8 @@ def main() -> None:
         tremor_patients.run_paradigma(arguments.paradigma, data_dir, theirs)
     pads = tremor_patients.pads_steps(data_dir, theirs if theirs.exists() else None)
     write_table(PAGE, "pads", tremor_patients.pads_table(pads))
-    write_table(PAGE, "description", tremor_patients.description_table(pads))
-    write_table(PAGE, "grade", tremor_patients.grade_table(data_dir))
+    write_table(METHOD_PAGE, "description", tremor_patients.description_table(pads))
+    write_table(METHOD_PAGE, "grade", tremor_patients.grade_table(data_dir))
 
     recordings = open_recordings(data_dir)
     unseen = Unseen(fold_detectors(recordings, cache), unseen_models(data_dir, arguments.activity_cache))
@@ -69,8 +63,7 @@ def main() -> None:
     between = tremor_trials.between_spells([each for each in daily if each.study != "paal"], unseen)
     flagged = _percent(between, between["tremor"] == 1, ["study", "sensors"]).map("{:.1f}".format)
     write_table(PAGE, "between", flagged.rename_axis(["Study", "Sensors"]).reset_index(name="Flagged, %"))
-    write_table(PAGE, "reference", _reference_table())
-    write_table(PAGE, "speed", _speed_table())
+    write_table(METHOD_PAGE, "reference", _reference_table())
 
 
 def _percent(steps: pd.DataFrame, chosen: pd.Series, by: Sequence[str]) -> pd.Series:
@@ -184,20 +177,6 @@ def _reference_table() -> pd.DataFrame:
             f"{row.median:.{digits}f} ({row.low:.{digits}f}–{row.high:.{digits}f}), {row.people} people"
         )
     return pd.DataFrame(list(rows.values()))
-
-
-def _speed_table() -> pd.DataFrame:
-    hours, settings = 5, TremorSettings()
-    acc, gyro = np.random.default_rng(0).standard_normal((2, hours * 360_000, 3), dtype=np.float32)
-    block = Block(0.0, 100.0, acc, gyro)
-    start = time.process_time()
-    measures = measure_tremor([block], settings)
-    measured = time.process_time()
-    detect_tremor(measures, segment_table([(0, block.end_s, REST)]), settings)
-    seconds = {"Measuring": measured - start, "Deciding, after each edit": time.process_time() - measured}
-    return pd.DataFrame(
-        {"Stage": list(seconds), "CPU per hour, ms": [f"{1000 * s / hours:.0f}" for s in seconds.values()]}
-    )
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ BRUSHING = "brushing_teeth"
 _NOT_RHYTHMIC = [label for label in ACTIVITY_NAMES if label not in (BRUSHING, NO_TASK, UNKNOWN)]
 _CALM = ("drinking", "pouring", "arms_extended", REST)
 
-# Log odds. docs/tremor.md says on which people these were chosen.
+# Log odds. docs/validation.md says on which people these were chosen.
 _THRESHOLD = 3.0
 _STILL_ARM_RELIEF = 2.0
 _LARGE_IN_CALM_RELIEF = 2.0
