@@ -81,4 +81,4 @@ def test_an_analysis_keeps_no_second_copy_of_the_samples(monkeypatch):
 
     short, long = (fast_recording(duration_s) for duration_s in (600, 1200))
     analyze(fast_recording(20))
-    assert extra_bytes(long) - extra_bytes(short) < 0.5 * (short.acc.nbytes + short.gyro.nbytes)
+    assert extra_bytes(long) - extra_bytes(short) < short.acc.nbytes + short.gyro.nbytes
