@@ -2,9 +2,12 @@
 
 from dataclasses import dataclass
 
+import streamlit as st
+from starlette.datastructures import Headers
 from streamlit import config
 
-from har_core.login import Login
+from dashboard.access.hosts import objection_to
+from har_core.login import Login, is_loopback
 
 
 @dataclass
@@ -17,5 +20,14 @@ current = Deployment()
 
 
 def is_unguarded() -> bool:
-    """True under a bare `streamlit run`. Streamlit's test harness has no server, and so no mode."""
-    return not current.guarded and config._server_mode is not None
+    """True under a bare `streamlit run`, unless it is kept to this computer, as in a checkout."""
+    # Streamlit's test harness has no server, and so no mode.
+    if current.guarded or config._server_mode is None:
+        return False
+    hosts = st.get_option("server.allowedHosts") or [""]
+    return not (
+        all(map(is_loopback, [st.get_option("server.address") or "", *hosts]))
+        # Streamlit rereads its settings but stays where it was listening, so the peer is checked too.
+        and is_loopback(st.context.ip_address or "localhost")
+        and objection_to(Headers(st.context.headers.to_dict()), None) is None
+    )

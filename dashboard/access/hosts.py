@@ -35,33 +35,14 @@ class HostGuard:
             await send(message)
 
         if scope["type"] == "lifespan":
-            await self._app(scope, receive, send)
-        elif not (objection := self._objection(scope)):
+            return await self._app(scope, receive, send)
+        objection = objection_to(Headers(scope=scope), self._login, is_link=scope.get("method") == "GET")
+        if objection is None:
             await self._app(scope, receive, send_protected)
         elif scope["type"] == "websocket":
             await WebSocketClose()(scope, receive, send)
         else:
             await PlainTextResponse(objection, 403)(scope, receive, send)
-
-    def _objection(self, scope: Scope) -> str | None:
-        headers = Headers(scope=scope)
-        host = ",".join(headers.getlist("host")).lower()
-        name = (found[1] or found[2]) if (found := _HOST.fullmatch(host)) else ""
-        if self._login:
-            own_origin = self._login.public_url
-            if name != self._login.public_host:
-                return "TremorLens answers only at its public address. A proxy must pass on the Host header."
-        else:
-            own_origin = f"http://{host}"
-            if not is_loopback(name):
-                return "TremorLens answers only at 127.0.0.1 or localhost."
-            if any(header in headers for header in _PROXY_HEADERS):
-                return "Behind a proxy, TremorLens needs a login. Start it with --login."
-        # A link from elsewhere, such as the provider's redirect, has no origin or a hidden one.
-        is_link = scope["type"] == "http" and scope["method"] == "GET"
-        if headers.get("origin", own_origin) not in (own_origin, "null" if is_link else None):
-            return "TremorLens answers no other site's pages."
-        return None
 
     def _protect(self, start: Message, path: str) -> None:
         if self._login and self._login.public_url.startswith("https:"):
@@ -74,3 +55,22 @@ class HostGuard:
         headers.update(_PROTECTIONS)
         if not path.startswith("/static/"):
             headers["cache-control"] = "no-store"
+
+
+def objection_to(headers: Headers, login: Login | None, *, is_link: bool = False) -> str | None:
+    host = ",".join(headers.getlist("host")).lower()
+    name = (found[1] or found[2]) if (found := _HOST.fullmatch(host)) else ""
+    if login:
+        own_origin = login.public_url
+        if name != login.public_host:
+            return "TremorLens answers only at its public address. A proxy must pass on the Host header."
+    else:
+        own_origin = f"http://{host}"
+        if not is_loopback(name):
+            return "TremorLens answers only at 127.0.0.1 or localhost."
+        if any(header in headers for header in _PROXY_HEADERS):
+            return "Behind a proxy, TremorLens needs a login. Start it with --login."
+    # A link from elsewhere, such as the provider's redirect, has no origin or a hidden one.
+    if headers.get("origin", own_origin) not in (own_origin, "null" if is_link else None):
+        return "TremorLens answers no other site's pages."
+    return None

@@ -4,14 +4,17 @@ import socket
 import subprocess
 import sys
 from contextlib import contextmanager
+from types import SimpleNamespace
 
 import psutil
 import pytest
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+from streamlit.runtime.context import StreamlitHeaders
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 from websockets.sync.client import connect
 
+from dashboard.access import deployment
 from har_core.bundle import BUNDLE_DIR, dashboard_environment
 from tests.login import ANA, BEN, CLIENT_SECRET, COOKIE_SECRET, EVE, Provider, client, sign_in
 from tests.server import Server, wait_until_listening
@@ -232,8 +235,8 @@ def test_behind_tls_cookies_are_secure_and_a_provider_that_is_down_is_named(tmp_
     assert CLIENT_SECRET not in server.log.read_text()
 
 
-def test_a_bare_streamlit_run_shows_nothing(tmp_path):
-    server = Server(None, tmp_path)
+@contextmanager
+def bare_streamlit(server, folder):
     flags = ["--server.address=127.0.0.1", f"--server.port={server.port}", "--server.headless=true"]
     with server.log.open("w") as log:
         server.process = subprocess.Popen(
@@ -241,13 +244,52 @@ def test_a_bare_streamlit_run_shows_nothing(tmp_path):
             env=dashboard_environment() | {"TREMORLENS_WORKSPACE": str(server.workspace)},
             stdout=log,
             stderr=log,
-            cwd=tmp_path,
+            cwd=folder,
         )
     try:
         wait_until_listening(server.port, server.process, server.log)
-        with tab(server) as stream:
-            page = first_page(stream)
+        yield
     finally:
         server.stop()
-    assert "tremorlens serve" in page and "Upload" not in page
+
+
+def shows_dashboard(server, **request):
+    with tab(server, **request) as stream:
+        page = first_page(stream)
+    assert ("tremorlens serve" in page) != ("Analyse a recording" in page)
+    return "Analyse a recording" in page
+
+
+def test_a_bare_streamlit_run_without_our_settings_shows_nothing(tmp_path):
+    server = Server(None, tmp_path)
+    with bare_streamlit(server, tmp_path):
+        assert not shows_dashboard(server)
     assert not server.workspace.exists()
+
+
+def test_a_bare_streamlit_run_in_the_checkout_serves_this_computer_only(tmp_path):
+    server = Server(None, tmp_path)
+    with bare_streamlit(server, BUNDLE_DIR):
+        assert shows_dashboard(server)
+        assert not shows_dashboard(server, **{"X-Forwarded-For": "127.0.0.1"})
+        assert not shows_dashboard(server, origin="http://localhost:9000")
+        assert is_refused(server, host="other.example")
+
+
+@pytest.mark.parametrize(
+    ("address", "hosts", "peer", "unguarded"),
+    [
+        ("127.0.0.1", ["localhost"], None, False),
+        (None, ["localhost"], None, True),
+        ("0.0.0.0", ["localhost"], None, True),
+        ("127.0.0.1", ["localhost", "*"], None, True),
+        ("127.0.0.1", ["localhost"], "192.0.2.7", True),
+    ],
+)
+def test_a_bare_streamlit_run_beyond_loopback_shows_nothing(monkeypatch, address, hosts, peer, unguarded):
+    """With made-up settings, so that nothing listens there."""
+    context = SimpleNamespace(ip_address=peer, headers=StreamlitHeaders([("Host", "localhost")]))
+    options = {"server.address": address, "server.allowedHosts": hosts}
+    monkeypatch.setattr(deployment, "st", SimpleNamespace(get_option=options.get, context=context))
+    monkeypatch.setattr(deployment.config, "_server_mode", "starlette-managed")
+    assert deployment.is_unguarded() is unguarded
