@@ -9,7 +9,7 @@ from streamlit.delta_generator import DeltaGenerator
 from dashboard.job_cards import show_ending, show_progress
 from dashboard.jobs.job import Job
 from dashboard.jobs.training import Request, Trainings, request_of
-from dashboard.session import audit, workspace
+from dashboard.session import audit, author, workspace
 from dashboard.sharing import affects_everyone, is_shared
 from dashboard.views import models_forms as forms
 from dashboard.views.models_card import show_card, show_curves
@@ -66,7 +66,9 @@ def _verb(request: Request) -> str:
 def _show_job(job: Job, *, busy: bool) -> None:
     verb, status = _verb(request_of(job)), job.status
     if busy:
-        st.session_state[_WATCHED] = job
+        # A colleague's result must not replace the model that this user is reading about.
+        if job.order.author == author():
+            st.session_state[_WATCHED] = job
         show_progress(job, verb)
         return
     result = status.result or _SHIPPED

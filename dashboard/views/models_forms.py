@@ -89,6 +89,7 @@ def train_dialog(jobs: Trainings) -> None:
                 folds=folds,
             )
             jobs.start(request, author())
+            audit("started training or testing", method=request.method, model=request.model_id)
             st.rerun()
 
 
@@ -107,6 +108,7 @@ def test_dialog(jobs: Trainings, stored: StoredModel | None, name: str) -> None:
                 model_id=stored.id if stored else None,
             )
             jobs.start(request, author())
+            audit("started training or testing", method=request.method, model=request.model_id)
             st.rerun()
 
 
@@ -151,7 +153,7 @@ def _study_fields(target: Target) -> tuple[str, list[str], bool, tuple[str, ...]
         st.caption("To use a study folder, ask this server’s administrator to offer it here.")
     own_labels, activities = False, []
     if source == _WORKSPACE:
-        st.caption("Imported labels and corrections of your patients. Accepted predictions do not count.")
+        st.caption("Imported labels and corrections of the real patients. Accepted predictions do not count.")
     given = _ask_for_folders() if source == _FOLDERS else []
     with st.container(horizontal=True, vertical_alignment="center"):
         if "activity" in target.options:

@@ -6,9 +6,9 @@ import streamlit as st
 
 from dashboard.session import audit, author, workspace
 from dashboard.views.patient_case import Case, offer_tables, pick_visit
-from dashboard.widgets import errors_shown, plain
+from dashboard.widgets import plain, show_error
 from har_core.activities import ACTIVITY_NAMES, UNKNOWN, activity_order, display_name
-from har_core.errors import InputError
+from har_core.errors import InputError, TremorLensError
 from har_core.report.change_words import date_text
 from har_core.report.tables import EXPLANATIONS, figure_texts
 
@@ -63,8 +63,11 @@ def _row(recording_id: str, label: str, figures: dict[str, Any] | None, rated: d
     st.session_state[key] = rated["rating"] if rated else None
 
     def save() -> None:
-        with errors_shown():
+        try:
             _save(recording_id, label, st.session_state[key], shown=rated["rating"] if rated else None)
+        except TremorLensError as error:
+            # Shown from here, it would be at the top of the page, which may be out of sight.
+            st.session_state[f"refused_{key}"] = error
 
     control.segmented_control(
         plain(f"Rating of {display_name(label)}"),
@@ -76,6 +79,8 @@ def _row(recording_id: str, label: str, figures: dict[str, Any] | None, rated: d
     if rated:
         local_time = rated["rated_at"].to_pydatetime().astimezone()
         signature.caption(plain(f"{rated['author']}, {date_text(local_time, time=False)}"))
+    if refusal := st.session_state.pop(f"refused_{key}", None):
+        show_error(refusal)
 
 
 def _save(recording_id: str, label: str, rating: int | None, *, shown: int | None) -> None:

@@ -47,7 +47,10 @@ def import_entry(
     patient = workspace.patients.find(pseudonym, demo=demo) or workspace.patients.draft(
         pseudonym, group=entry.group, demo=demo
     )
-    return workspace.recordings.store_for(patient, recording, details, labels=labels, doses=doses)
+    author = "Simulator" if demo else None
+    return workspace.recordings.store_for(
+        patient, recording, details, labels=labels, doses=doses, author=author
+    )
 
 
 def load_samples(workspace: "Workspace", progress: Progress) -> list[Patient]:
