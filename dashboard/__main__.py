@@ -17,6 +17,8 @@ from streamlit import config, net_util
 from dashboard.access.deployment import current
 from dashboard.access.gate import LoginGate
 from dashboard.access.hosts import HostGuard
+from dashboard.preloading import PlotlyPreload
+from dashboard.warming import warm_up
 from har_core.bundle import BUNDLE_DIR
 from har_core.errors import InputError
 from har_core.login import LOOPBACK, Login, listening_plan
@@ -33,6 +35,7 @@ def serve(address: str, port: int, login: Login | None, *, browser: bool) -> Non
 
     @asynccontextmanager
     async def announce(_: st.App) -> AsyncIterator[None]:
+        warm_up()
         guarded = f", behind a login (listening on {local_name}:{port})" if login else ""
         print(f"TremorLens is at {url}{guarded}. Stop it with Ctrl+C.", flush=True)
         if browser and _has_screen():
@@ -42,7 +45,7 @@ def serve(address: str, port: int, login: Login | None, *, browser: bool) -> Non
     app = st.App(
         BUNDLE_DIR / "dashboard" / "app.py",
         secrets=_secrets(login) if login else None,
-        middleware=guards,
+        middleware=[*guards, Middleware(PlotlyPreload)],
         lifespan=announce,
     )
     settings = {
@@ -62,7 +65,7 @@ def _isolate_streamlit() -> None:
     own = str(BUNDLE_DIR / ".streamlit" / "config.toml")
     config.get_config_files = lambda file_name: [own] if file_name == "config.toml" else []
     # Faced with a foreign origin, Streamlit would ask a public service for this machine's address.
-    net_util.get_external_ip = net_util.get_internal_ip = lambda: None
+    net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
 
 
 def _secrets(login: Login) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from weakref import WeakKeyDictionary
 
 import streamlit as st
 
@@ -10,7 +11,17 @@ from dashboard.jobs.analysing import analysis_job, is_brief
 from dashboard.session import author, workspace
 from dashboard.waiting import wait_for
 from har_core.analysis import Analysis
+from har_core.report.answer import warnings_of
 from har_core.workspace import NotFound, StoredRecording
+
+_cautions: WeakKeyDictionary[Analysis, list[str]] = WeakKeyDictionary()
+
+
+def cautions_of(analysis: Analysis) -> list[str]:
+    """``warnings_of``, kept for every tab: its note on sleep sums up the daytime anew."""
+    if analysis not in _cautions:
+        _cautions[analysis] = warnings_of(analysis)
+    return _cautions[analysis]
 
 
 def analysis_of(stored: StoredRecording) -> Analysis | None:
@@ -20,7 +31,7 @@ def analysis_of(stored: StoredRecording) -> Analysis | None:
 def all_analysed(recordings: Sequence[StoredRecording]) -> bool:
     """True if ``workspace().analysis`` will answer promptly for each. Otherwise, shows why it will not."""
     lacking = [stored for stored in recordings if not workspace().is_analysed(stored.id)]
-    if is_brief(stored.info for stored in lacking):
+    if is_brief(workspace().recordings.folder(stored.id) for stored in lacking):
         return True
     job = analysis_job(workspace(), lacking, author())
     if job.status.active or job.status.state == "done":

@@ -31,7 +31,8 @@ def show_progress(
     with st.container(border=True, horizontal=True, vertical_alignment="center", key=key):
         step = "Cancelling" if job.cancelled else plain(status.message)
         with st.container(gap="xsmall"):
-            text = f"{doing(job, verb)} · {duration_text(job.elapsed_s)} · {step}"
+            words = (doing(job, verb), duration_text(job.elapsed_s), step)
+            text = " · ".join(words[:2] if words[0].startswith(step) else words)
             st.progress(min(max(status.fraction, 0.0), 1.0), text=text)
             by = f"Started by {plain(job.order.author)}. " if is_shared() and job.order.author else ""
             st.caption(f"{by}You can leave this page or close the tab: the work goes on.")

@@ -2,6 +2,7 @@
 
 import math
 from typing import Any
+from unicodedata import east_asian_width
 
 import numpy as np
 import pandas as pd
@@ -48,7 +49,8 @@ def activity_figure(analysis: Analysis, sensor: str) -> go.Figure:
     for row in tasks.index[::2]:
         band = {"xref": "paper", "x0": -1, "x1": 1, "y0": row - 0.5, "y1": row + 0.5}
         figure.add_shape(band, fillcolor=palette.MUTED, opacity=0.06, line_width=0, layer="below")
-    names = [chart_text(_shortened(display_name(label))) for label in tasks["activity"]]
+    shortened = [_shortened(display_name(label)) for label in tasks["activity"]]
+    names, widest = [*map(chart_text, shortened)], max(map(_width_in_letters, shortened), default=0)
     figure.update_yaxes(tickvals=tasks.index, ticktext=names, range=[len(tasks) - 0.5, -0.5], showgrid=False)
     figure.update_xaxes(fixedrange=True, tickfont_size=11).update_yaxes(
         fixedrange=True, ticklabelstandoff=14, showline=False
@@ -56,7 +58,8 @@ def activity_figure(analysis: Analysis, sensor: str) -> go.Figure:
     figure.update_traces(unselected_marker_opacity=1)
     return figure.update_layout(
         height=56 + _ROW_PX * len(tasks),
-        margin={"l": 8, "r": 8, "t": 26, "b": 26},
+        # Left to find its own margin, Plotly would draw the chart once more.
+        margin={"l": 30 + 7 * widest, "r": 8, "t": 26, "b": 26, "autoexpand": False},
         showlegend=False,
         barmode="overlay",
     )
@@ -211,6 +214,12 @@ def spectra_figure(spectra: pd.DataFrame, sensor: str, band_hz: tuple[float, flo
     figure.update_annotations(font_size=13)
     return figure.update_layout(
         height=170 * rows + 10, margin={"l": 8, "r": 8, "t": 26, "b": 26}, showlegend=False
+    )
+
+
+def _width_in_letters(name: str) -> float:
+    return sum(
+        2 if east_asian_width(one) in "WF" else 1.4 if one.isupper() or one in "mw" else 0.9 for one in name
     )
 
 

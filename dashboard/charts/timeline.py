@@ -1,221 +1,193 @@
 """Activities, tremor, spectrogram and signal on one time axis, and the strip that moves it."""
 
-from datetime import datetime, timedelta
-from typing import Any
-
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from dashboard.widgets import chart_text
-from har_core.activities import display_name
+from dashboard.charts.time_axis import nights
+from dashboard.charts.timeline_rows import MOST_BARS, Rows
 from har_core.analysis import Analysis
 from har_core.evaluation.scores import align
+from har_core.longitudinal.visit import NIGHT_HOURS
+from har_core.recording import Floats
 from har_core.report import palette, timeline
 from har_core.report.tables import amplitude_column
-from har_core.report.timeline import Traces, View
-from har_core.report.words import SENSOR_UNITS, time_text
-from har_core.segments import midpoints_s, segment_table, subtract
+from har_core.report.timeline import COLUMNS, Traces, View
+from har_core.report.words import SENSOR_UNITS, band_text, percent_text
+from har_core.segments import segment_table, subtract
+from har_core.tremor.measures import RMS_COLUMNS
 
-_MARGIN = {"l": 128, "r": 12, "t": 4, "b": 26, "autoexpand": False}
-_TICK_STEPS_S = (0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 43200, 86400)
 _AXIS_COLOURS = ("#0072B2", "#E69F00", "#009E73")
+_NIGHT = "#3B4A6B"
 _SPECTROGRAM_TOP_HZ = 12
 _SPECTROGRAM_DB = {"acc": (-35, 10), "gyro": (-10, 35)}
+_LEAST_HEIGHT = 0.14
+"""Of a column with any tremor at all, so that seconds of it can be seen in a week."""
 
 
-class _Rows:
-    """A figure of titled rows, stacked from the top on one time axis."""
-
-    def __init__(self, view: View, start_time: datetime | None) -> None:
-        self.figure = go.Figure()
-        self.view = view
-        self.start_time = start_time
-        self._rows: list[tuple[str, int, int, dict[str, Any]]] = []
-
-    def add(self, title: str, height_px: int, *, gap_px: int = 3, **axis: Any) -> str:
-        """Returns the name of the row's y axis. Without settings for that, the row is a bare band."""
-        self._rows.append((title, height_px, gap_px, axis or {"range": [0, 1], "visible": False}))
-        return "y" if len(self._rows) == 1 else f"y{len(self._rows)}"
-
-    def bars(self, axis: str, spans: pd.DataFrame, height: Any = 1, **style: Any) -> None:
-        self.figure.add_bar(
-            x=midpoints_s(spans),
-            width=(spans["end_s"] - spans["start_s"]).to_numpy(),
-            y=np.broadcast_to(height, len(spans)),
-            yaxis=axis,
-            marker_line_width=0,
-            unselected_marker_opacity=1,
-            **{"hoverinfo": "text" if "hovertext" in style else "skip"} | style,
-        )
-
-    def activities(self, axis: str, segments: pd.DataFrame, *, named: bool = True) -> None:
-        shown = timeline.visible_segments(segments, self.view)
-        names = [chart_text(display_name(label)) for label in shown["label"]]
-        colours = [palette.activity_colour(label) for label in shown["label"]]
-        room_px = (shown["end_s"] - shown["start_s"]) / self.view.width_s * 1100
-        sure = [f", confidence {value:.0%}" for value in shown.get("confidence", [])] or [""] * len(shown)
-        self.bars(
-            axis,
-            shown,
-            marker_color=colours,
-            text=[
-                name if named and px > 6.2 * len(name) else ""
-                for name, px in zip(names, room_px, strict=True)
-            ],
-            textposition="inside",
-            insidetextanchor="middle",
-            textangle=0,
-            textfont={"size": 12, "color": [palette.ink_on(colour) for colour in colours]},
-            hovertext=[f"{a}{b}<br>{c}" for a, b, c in zip(names, sure, self.times(shown), strict=True)],
-        )
-
-    def marks(self, axis: str, spans: pd.DataFrame, colour: str, meaning: str) -> None:
-        self.bars(axis, timeline.visible_marks(spans, self.view), marker_color=colour, hovertext=meaning)
-
-    def times(self, spans: pd.DataFrame) -> list[str]:
-        return [
-            f"{time_text(start, self.start_time)} to {time_text(end, self.start_time)}"
-            for start, end in zip(spans["start_s"], spans["end_s"], strict=True)
-        ]
-
-    def finish(self) -> go.Figure:
-        total_px = sum(height + gap for _, height, gap, _ in self._rows)
-        top_px = total_px
-        for number, (title, height_px, gap_px, axis) in enumerate(self._rows, 1):
-            top_px -= gap_px
-            domain = [(top_px - height_px) / total_px, top_px / total_px]
-            top_px -= height_px
-            fixed = {"domain": domain, "anchor": "x", "fixedrange": True, "tickfont": {"size": 11}}
-            self.figure.update_layout({f"yaxis{number if number > 1 else ''}": fixed | axis})
-            place = {"xref": "paper", "yref": "paper", "x": 0, "y": sum(domain) / 2, "xshift": -_MARGIN["l"]}
-            self.figure.add_annotation(
-                place, text=title, xanchor="left", yanchor="middle", align="left", showarrow=False
-            )
-        return self.figure.update_layout(
-            xaxis={"range": list(self.view), "anchor": f"y{len(self._rows)}", "showgrid": False}
-            | self._ticks(),
-            height=total_px + _MARGIN["t"] + _MARGIN["b"],
-            margin=_MARGIN,
-            barmode="overlay",
-            showlegend=False,
-            dragmode="select",
-            selectdirection="h",
-            hovermode="closest",
-        )
-
-    def _ticks(self) -> dict[str, Any]:
-        view, start = self.view, self.start_time
-        step_s = next((step for step in _TICK_STEPS_S if view.width_s / step <= 10), view.width_s / 8)
-        # Ticks fall on round clock times, not on round times since the start.
-        midnight = start and start.replace(hour=0, minute=0, second=0, microsecond=0)
-        shift_s = (start - midnight) / timedelta(seconds=1) if start and midnight else 0.0
-        first_s = np.ceil((view.start_s + shift_s) / step_s) * step_s - shift_s
-        ticks = np.arange(first_s, view.end_s - view.width_s / 50, step_s)
-        texts = [time_text(tick, start, tenths=step_s < 1) for tick in ticks]
-        if start and step_s >= 60:
-            texts = [text.removesuffix(":00") for text in texts]
-        return {"tickvals": ticks, "ticktext": texts, "ticks": "outside", "tickcolor": palette.GRID}
+def is_condensed(view: View) -> bool:
+    """Whether a column spans several verdicts, and so has to sum them up."""
+    return view.width_s / COLUMNS > 2
 
 
 def overview_figure(analysis: Analysis, view: View) -> go.Figure:
     whole = View(0.0, analysis.info.duration_s)
-    rows = _Rows(whole, analysis.info.start_time)
-    rows.activities(rows.add("Whole recording", 22), analysis.activities, named=False)
-    _verdicts(rows, rows.add("", 9, gap_px=2), analysis)
+    rows = Rows(whole, analysis.info)
+    rows.add("Whole recording", 22)
+    rows.activities(analysis.activities, named=False)
+    _verdict_row(rows, analysis)
+    _night_row(rows)
     frame = View.around(view.middle_s, max(view.width_s, whole.width_s / 300), whole.end_s)
-    across = {"yref": "paper", "y0": 0, "y1": 1}
-    for start_s, end_s in ((0, frame.start_s), (frame.end_s, whole.end_s)):
-        rows.figure.add_shape(across, x0=start_s, x1=end_s, fillcolor="white", opacity=0.5, line_width=0)
-    rows.figure.add_shape(across, x0=frame.start_s, x1=frame.end_s, line={"color": palette.INK, "width": 2})
+    across = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1}
+    veil = {"fillcolor": "white", "opacity": 0.5, "line": {"width": 0}}
+    rows.shapes += [
+        across | veil | {"x0": 0, "x1": frame.start_s},
+        across | veil | {"x0": frame.end_s, "x1": whole.end_s},
+        across | {"x0": frame.start_s, "x1": frame.end_s, "line": {"color": palette.INK, "width": 2}},
+    ]
     return rows.finish()
 
 
 def timeline_figure(analysis: Analysis, sensor: str, view: View, traces: Traces | None) -> go.Figure:
-    """Without ``traces``, the signal's rows are left out."""
-    rows = _Rows(view, analysis.info.start_time)
+    """Without ``traces``, the band's power stands in for the signal."""
+    rows = Rows(view, analysis.info)
     _label_rows(rows, analysis)
     _quality_row(rows, analysis)
-    _tremor_rows(rows, analysis)
+    _amplitude_row(rows, analysis)
+    _verdict_row(rows, analysis)
     if sensor in analysis.measures.spectra:
         _spectrogram_row(rows, analysis, sensor)
-    if traces is not None:
-        unit = SENSOR_UNITS[sensor]
-        for title, values in (
-            ("Voluntary<br>below 4 Hz", traces.voluntary),
-            ("Tremor signal<br>above 4 Hz", traces.tremor),
-        ):
-            axis = rows.add(f"{title}<br>({unit})", 84, gap_px=12, nticks=5)
-            for name, column, colour in zip("xyz", values.T, _AXIS_COLOURS, strict=True):
-                rows.figure.add_scatter(
-                    x=traces.time_s,
-                    y=column,
-                    yaxis=axis,
-                    mode="lines",
-                    line={"color": colour, "width": 1, "simplify": False},
-                    opacity=0.85,
-                    hovertemplate=f"{name} axis: %{{y:.3~r}} {unit}<extra></extra>",
-                )
+    if traces is None:
+        _power_row(rows, analysis, sensor)
+        _night_row(rows)
+        return rows.finish()
+    unit = SENSOR_UNITS[sensor]
+    for title, values in (
+        ("Voluntary<br>below 4 Hz", traces.voluntary),
+        ("Tremor signal<br>above 4 Hz", traces.tremor),
+    ):
+        rows.add(f"{title}<br>({unit})", 84, gap_px=12, nticks=5)
+        for name, column, colour in zip("xyz", values.T, _AXIS_COLOURS, strict=True):
+            rows.trace(
+                "scatter",
+                x=traces.time_s,
+                y=column,
+                mode="lines",
+                line={"color": colour, "width": 1, "simplify": False},
+                opacity=0.85,
+                hovertemplate=f"{name} axis: %{{y:.3~r}} {unit}<extra></extra>",
+            )
     return rows.finish()
 
 
-def _label_rows(rows: _Rows, analysis: Analysis) -> None:
+def _label_rows(rows: Rows, analysis: Analysis) -> None:
     if len(analysis.truth):
-        rows.activities(rows.add("True activity", 26), analysis.truth)
-        pieces = align(analysis.truth, analysis.segments)
-        differing = pieces[pieces["true"] != pieces["label"]]
-        rows.marks(rows.add("Disagreement", 8, gap_px=5), differing, palette.DISAGREEMENT, "The two differ")
-    rows.activities(rows.add("Predicted activity", 26, gap_px=5), analysis.segments)
-    shown = timeline.visible_segments(analysis.segments, rows.view)
-    hover = [f"Confidence {value:.0%}" for value in shown["confidence"]]
-    rows.bars(
-        rows.add("Confidence", 20),
-        shown,
-        shown["confidence"],
-        marker_color=palette.NO_TREMOR,
-        hovertext=hover,
-    )
+        truth, predicted = (
+            timeline.in_view(table, rows.view) for table in (analysis.truth, analysis.segments)
+        )
+        rows.add("True activity", 26)
+        rows.activities(truth)
+        pieces = align(truth, predicted)
+        rows.add("Disagreement", 8, gap_px=5)
+        rows.marks(pieces[pieces["true"] != pieces["label"]], palette.DISAGREEMENT, "The two differ")
+    rows.add("Predicted activity", 26, gap_px=5)
+    shown = rows.activities(analysis.segments)
+    rows.add("Confidence", 20)
+    confidence = shown["confidence"].to_numpy(float)
+    if "share" in shown:
+        rows.outline(
+            shown, palette.NO_TREMOR, confidence, [f"Mean confidence {one:.0%}" for one in confidence]
+        )
+    else:
+        rows.bars(
+            shown, palette.NO_TREMOR, confidence, hovertext=[f"Confidence {one:.0%}" for one in confidence]
+        )
 
 
-def _quality_row(rows: _Rows, analysis: Analysis) -> None:
+def _quality_row(rows: Rows, analysis: Analysis) -> None:
     spans, by_hand = analysis.quality.spans, analysis.corrections.excluded
     if spans.empty and by_hand.empty:
         return
-    axis = rows.add("Data problems", 10, gap_px=8)
+    rows.add("Data problems", 10, gap_px=8)
     for issue in analysis.quality.minutes().itertuples():
         colour = palette.PROBLEM_NOTED if issue.effect == "noted" else palette.PROBLEM
-        rows.marks(axis, spans[spans["issue"] == issue.issue], colour, f"{issue.name}: {issue.effect_text}")
-    rows.marks(axis, by_hand, palette.PROBLEM, "Excluded by hand")
+        rows.marks(spans[spans["issue"] == issue.issue], colour, f"{issue.name}: {issue.effect_text}")
+    rows.marks(by_hand, palette.PROBLEM, "Excluded by hand")
 
 
-def _tremor_rows(rows: _Rows, analysis: Analysis) -> None:
+def _night_row(rows: Rows) -> None:
+    if len(spans := nights(rows.info)):
+        rows.add("Night", 6, gap_px=8)
+        meaning = "Night, {:02d}:00 to {:02d}:00 on the device’s clock".format(*NIGHT_HOURS)
+        rows.marks(spans, _NIGHT, meaning)
+
+
+def _amplitude_row(rows: Rows, analysis: Analysis) -> None:
     size, unit = amplitude_column(analysis)
-    shown = timeline.largest_steps(analysis.tremor, size, rows.view)
-    top = 1.05 * shown[size].max() if len(shown) else 1
-    axis = rows.add(f"Tremor<br>amplitude<br>({unit})", 70, gap_px=12, range=[0, top], nticks=4)
-    hover = [
-        f"{amplitude:.3g} {unit} at {frequency_hz:.1f} Hz<br>{when}"
-        for amplitude, frequency_hz, when in zip(
-            shown[size], shown["frequency_hz"], rows.times(shown), strict=True
-        )
+    shown = timeline.largest_steps(
+        analysis.tremor[["start_s", "end_s", "frequency_hz", size]], size, rows.view
+    )
+    sizes = shown[size].to_numpy(float)
+    top = 1.05 * sizes.max() if len(shown) else 1
+    title = "Largest tremor" if is_condensed(rows.view) else "Tremor"
+    rows.add(f"{title}<br>amplitude<br>({unit})", 70, gap_px=12, range=[0, top], nticks=4)
+    texts = [f"{one:.3g} {unit} at {hz:.1f} Hz" for one, hz in zip(sizes, shown["frequency_hz"], strict=True)]
+    # A small tremor keeps two pixels beside a large one.
+    _sizes(rows, shown, palette.TREMOR, np.maximum(sizes, top / 35), rows.timed(texts, shown))
+
+
+def _power_row(rows: Rows, analysis: Analysis, sensor: str) -> None:
+    """Owes nothing to the detector, so a burst too brief to be flagged shows too."""
+    size, unit = RMS_COLUMNS[sensor], SENSOR_UNITS[sensor]
+    shown = timeline.largest_steps(analysis.tremor[["start_s", "end_s", size]], size, rows.view)
+    sizes, band = shown[size].to_numpy(float), band_text(analysis.settings.band_hz)
+    top = 1.05 * sizes.max() if sizes.any() else 1
+    rows.add(f"Largest {band}<br>movement<br>(RMS, {unit})", 60, gap_px=12, range=[0, top], nticks=4)
+    hover = [f"{one:.3g} {unit}, tremor or not" for one in sizes]
+    _sizes(rows, shown, palette.MUTED, sizes, rows.timed(hover, shown))
+
+
+def _sizes(rows: Rows, shown: pd.DataFrame, colour: str, heights: Floats, hover: list[str]) -> None:
+    if is_condensed(rows.view) and len(shown) > MOST_BARS:
+        rows.outline(shown, colour, heights, hover)
+    else:
+        rows.bars(shown, colour, heights, hovertext=hover)
+
+
+def _verdict_row(rows: Rows, analysis: Analysis) -> None:
+    if is_condensed(rows.view):
+        _share_row(rows, analysis)
+        return
+    rows.add("", 9)
+    assessed = timeline.in_view(analysis.tremor[["start_s", "end_s", "tremor"]], rows.view).dropna()
+    rows.marks(subtract(segment_table([rows.view], ()), assessed), palette.NOT_ASSESSED, "Not assessed")
+    rows.marks(assessed[assessed["tremor"] == 0], palette.NO_TREMOR, "No tremor")
+    rows.marks(assessed[assessed["tremor"] == 1], palette.TREMOR, "Tremor")
+
+
+def _share_row(rows: Rows, analysis: Analysis) -> None:
+    """Marking every column that has any tremor would paint the whole week, so height says how much."""
+    edges, shares = rows.view.edges_s(), timeline.tremor_shares(analysis.tremor, rows.view)
+    columns, assessed = pd.DataFrame({"start_s": edges[:-1], "end_s": edges[1:]}), ~np.isnan(shares)
+    top = next(top for top in (0.1, 0.25, 0.5, 1.0) if top == 1 or not (shares > top).any())
+    scale = {"range": [0, top], "tickvals": [top], "ticktext": [f"{top:.0%}"], "showgrid": False}
+    rows.add("Time with<br>tremor", 34, gap_px=12, **scale)
+    rows.bars(timeline.visible_marks(columns[~assessed], rows.view), palette.NOT_ASSESSED, top)
+    rows.bars(
+        timeline.visible_marks(columns[assessed], rows.view), palette.NO_TREMOR, top * _LEAST_HEIGHT / 2
+    )
+    texts = [
+        "Not assessed" if np.isnan(share) else f"Time with tremor: {percent_text(round(100 * share, 6))}"
+        for share in shares
     ]
-    rows.bars(axis, shown, shown[size], marker_color=palette.TREMOR, hovertext=hover)
-    _verdicts(rows, rows.add("", 9), analysis)
+    heights = np.where(shares > 1e-9, np.maximum(shares, top * _LEAST_HEIGHT), 0)
+    rows.outline(columns, palette.TREMOR, heights, rows.timed(texts, columns))
 
 
-def _verdicts(rows: _Rows, axis: str, analysis: Analysis) -> None:
-    steps = analysis.tremor[["start_s", "end_s", "tremor"]]
-    assessed = steps.dropna()
-    rest = subtract(segment_table([rows.view], ()), assessed)
-    rows.marks(axis, rest, palette.NOT_ASSESSED, "Not assessed")
-    rows.marks(axis, assessed[assessed["tremor"] == 0], palette.NO_TREMOR, "No tremor")
-    rows.marks(axis, assessed[assessed["tremor"] == 1], palette.TREMOR, "Tremor")
-
-
-def _spectrogram_row(rows: _Rows, analysis: Analysis, sensor: str) -> None:
+def _spectrogram_row(rows: Rows, analysis: Analysis, sensor: str) -> None:
     band_hz, frequency_hz = analysis.settings.band_hz, analysis.measures.frequency_hz
     top_hz = max(_SPECTROGRAM_TOP_HZ, band_hz[1])
-    axis = rows.add(
+    rows.add(
         "Spectrogram<br>(Hz)",
         124,
         gap_px=12,
@@ -224,11 +196,13 @@ def _spectrogram_row(rows: _Rows, analysis: Analysis, sensor: str) -> None:
         showgrid=False,
     )
     low_db, high_db = _SPECTROGRAM_DB[sensor]
-    rows.figure.add_heatmap(
-        z=timeline.spectrogram_db(analysis, sensor, rows.view)[frequency_hz <= top_hz],
+    density = timeline.spectrogram(analysis, sensor, rows.view).T[frequency_hz <= top_hz]
+    rows.trace(
+        "heatmap",
+        name="spectrogram",
+        z=10 * np.log10(np.maximum(density, 1e-12)),
         x=rows.view.edges_s(),
         y=frequency_hz[frequency_hz <= top_hz],
-        yaxis=axis,
         zmin=low_db,
         zmax=high_db,
         colorscale="Viridis",
@@ -236,8 +210,6 @@ def _spectrogram_row(rows: _Rows, analysis: Analysis, sensor: str) -> None:
         hoverongaps=False,
         hovertemplate="%{y:.2f} Hz: %{z:.0f} dB<extra></extra>",
     )
-    for edge_hz in band_hz:
-        line = {"color": "white", "width": 1, "dash": "dash"}
-        rows.figure.add_shape(
-            type="line", xref="paper", x0=0, x1=1, yref=axis, y0=edge_hz, y1=edge_hz, line=line
-        )
+    line = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "yref": rows.axis}
+    style = {"line": {"color": "white", "width": 1, "dash": "dash"}}
+    rows.shapes += [line | style | {"y0": edge_hz, "y1": edge_hz} for edge_hz in band_hz]

@@ -40,7 +40,7 @@ def start_adding(
         kind="add",
         name=staged.info.name,
         author=author,
-        brief=is_brief([staged.info]),
+        brief=is_brief([staged.folder]),
         patient_id=patient.id if workspace.patients.exists(patient.id) else None,
     )
     return JobQueue(workspace).start(order, fill)

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from dashboard.jobs.job import Job, Order, Status
@@ -10,9 +11,9 @@ from dashboard.jobs.job_queue import STARTING, JobQueue
 from dashboard.jobs.worker import Run
 from har_core.errors import TremorLensError
 from har_core.progress import Progress, part, silent
-from har_core.recording import RecordingInfo
 from har_core.workspace import NotFound, StoredRecording, Workspace
 from har_core.workspace.files import make_private_folder, move
+from har_core.workspace.sample_files import count_samples
 
 if TYPE_CHECKING:
     from har_core.analysis import Analysis
@@ -25,9 +26,8 @@ class ServedWorkspace(Workspace):
     """The server's workspace. Whoever asks for it, a long analysis is left to a worker."""
 
     def analysis(self, recording_id: str, progress: Progress = silent) -> "Analysis":
-        stored = self.recordings.get(recording_id)
-        while not (is_brief([stored.info]) or self.is_analysed(recording_id)):
-            job = analysis_job(self, [stored], author="")
+        while not (self.is_analysed(recording_id) or is_brief([self.recordings.folder(recording_id)])):
+            job = analysis_job(self, [self.recordings.get(recording_id)], author="")
             while (status := job.status).active and not self.is_analysed(recording_id):
                 progress(status.fraction, status.message)
                 time.sleep(_POLL_S)
@@ -37,8 +37,8 @@ class ServedWorkspace(Workspace):
         return super().analysis(recording_id, progress)
 
 
-def is_brief(recordings: Iterable[RecordingInfo]) -> bool:
-    return sum(info.duration_s * info.sample_rate_hz for info in recordings) <= _MOST_BRIEF_SAMPLES
+def is_brief(sample_folders: Iterable[Path]) -> bool:
+    return sum(map(count_samples, sample_folders)) <= _MOST_BRIEF_SAMPLES
 
 
 def analysis_job(workspace: Workspace, lacking: Sequence[StoredRecording], author: str) -> Job:

@@ -55,7 +55,7 @@ def files_of(job: Job) -> list[Path]:
 
 def options_of(job: Job) -> ReadOptions:
     given = job.order.details["options"]
-    return ReadOptions(**{name: tuple(one) if isinstance(one, list) else one for name, one in given.items()})
+    return ReadOptions(**given | {name: tuple(one) for name, one in given.items() if isinstance(one, list)})
 
 
 def outcome_of(job: Job) -> Upload | InputError:

@@ -4,7 +4,7 @@ import json
 import shutil
 import time
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -83,8 +83,8 @@ class Trainings:
 
 
 def request_of(job: Job) -> Request:
-    asked = job.order.details
-    return Request(**asked | {"activities": tuple(asked["activities"])})
+    request = Request(**job.order.details)
+    return replace(request, activities=tuple(request.activities))
 
 
 def work(run: Run, workspace: Workspace) -> Status:

@@ -8,6 +8,7 @@ from uuid import uuid4
 from har_core.activities import display_name
 from har_core.analysis import Analysis
 from har_core.errors import TremorLensError
+from har_core.longitudinal.visit import LONG_RECORDING_S
 from har_core.report.tables import tremor_percent_text
 from har_core.report.words import time_text
 from har_core.workspace import Workspace
@@ -58,7 +59,9 @@ class Desk:
             ran = bool(request) and self._run_all(workspace, author, request or {})
             log = workspace.history.log(self.recording_id)
             analysis = workspace.analysis(self.recording_id)
-            if ran and self.message and self.message["tone"] == "saved":
+            # Days of figures take a moment, which the timeline is not to wait for. Its table shows them.
+            brief = analysis.info.duration_s <= LONG_RECORDING_S
+            if ran and brief and self.message and self.message["tone"] == "saved":
                 self.message["text"] += _effect_text(before, analysis)
             self._report_others(log, analysis, only_urgent=ran)
             self.shown = log.revision

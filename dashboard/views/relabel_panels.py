@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from dashboard.session import workspace
 from dashboard.views.relabel_desk import Desk, action_text, span_text
 from har_core.activities import activity_order, display_name
 from har_core.analysis import Analysis
@@ -30,15 +31,24 @@ _STYLE = f"""<style>
 
 
 def show_effect(desk: Desk, analysis: Analysis) -> None:
-    labels = None if analysis.labels is None else analysis.labels.to_numpy().tolist()
-    unedited = desk.cached(
-        "unedited", (analysis.measures, labels), lambda: replace(analysis, corrections=Corrections()).tasks
+    labels = None if analysis.labels is None else pd.util.hash_pandas_object(analysis.labels).sum()
+    unedited = _unedited_tasks(
+        desk.recording_id, workspace().results_key(desk.recording_id), labels, analysis
     )
     st.caption(
         "Tremor per activity as Review and the report now show it. "
         "Where corrections have moved a figure, its earlier value is in grey."
     )
     st.html(_STYLE + desk.cached("effect", analysis, lambda: _effect_table(unedited, analysis.tasks)))
+
+
+@st.cache_data(max_entries=32, show_spinner=False)
+def _unedited_tasks(
+    recording_id: str, results_key: str, labels_key: int | None, _analysis: Analysis
+) -> pd.DataFrame:
+    edits = _analysis.corrections
+    edited = any(len(layer) for layer in (edits.activities, edits.excluded, edits.tremor))
+    return (replace(_analysis, corrections=Corrections()) if edited else _analysis).tasks
 
 
 def show_history(desk: Desk, analysis: Analysis, log: Log) -> None:

@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from dashboard.charts.time_axis import nights
 from dashboard.views.relabel_desk import Desk, entry_text, timeline_end_s
 from har_core.activities import ACTIVITY_NAMES, UNKNOWN, activity_order, display_name
 from har_core.analysis import Analysis
 from har_core.recording import SENSOR_NAMES
 from har_core.report import palette
+from har_core.report.timeline import View, commonest_activities, spectrogram
 from har_core.report.words import SENSOR_UNITS, duration_text, percent_text
 from har_core.segments import midpoints_s, row_at, segment_table, subtract, total_s, union
 from har_core.workspace import Workspace
@@ -59,6 +61,7 @@ def timeline_data(
         "jump": desk.jump,
         "duration": whole[1],
         "clock": start and start.replace(tzinfo=UTC).timestamp(),
+        "nights": nights(analysis.info).to_numpy().tolist(),
         "band": analysis.settings.band_hz,
         "labelled": analysis.labels is not None,
         "activities": [_activity(label) for label in labels],
@@ -71,7 +74,9 @@ def timeline_data(
         "reviewed": _reviewed(analysis),
         "queue": _queue(desk.cached("queue", state, lambda: review_queue(analysis)), desk.order, codes),
         "overview": {
-            "segments": _rows(segments, whole, ["label"], codes, most=_BINS // 2),
+            "segments": desk.cached(
+                "overview", (state, labels), lambda: _rows(segments, whole, ["label"], codes, _COLUMNS)
+            ),
             "tremor": desk.cached("shares", state, lambda: _tremor_shares(analysis, whole)),
         },
         "window": _window(workspace, desk, analysis, segments, verdicts, codes),
@@ -163,7 +168,7 @@ def _window(
         "span": span,
         "coarse": len(_within(segments, span)) > _BINS,
         "signal": desk.cached("signal", picture, lambda: _signal(workspace, desk, analysis, span)),
-        "spectrum": desk.cached("spectrum", picture, lambda: _spectrum(analysis, desk.sensor, span)),
+        "spectrum": _spectrum(analysis, desk.sensor, span),
     }
 
 
@@ -174,9 +179,11 @@ def _within(spans: pd.DataFrame, span: Span) -> pd.DataFrame:
 def _rows(
     spans: pd.DataFrame, span: Span, columns: list[str], codes: dict[str, int], most: int = _BINS
 ) -> list[list[Any]]:
-    """Too many spans to draw are sampled."""
+    """Where spans are too many to draw, each bin shows its commonest activity, or else is sampled."""
     spans = _within(spans, span)
-    if len(spans) > most:
+    if len(spans) > most and {*columns} in ({"label"}, {"label", "confidence"}):
+        spans = commonest_activities(spans, View(*span), most // 2)
+    elif len(spans) > most:
         bins = _bins(span, most)
         rows = row_at(spans, midpoints_s(bins))
         spans = spans.iloc[rows].reset_index(drop=True).assign(**bins)[rows >= 0]
@@ -202,11 +209,12 @@ def _tremor_shares(analysis: Analysis, span: Span) -> list[list[float]]:
 
 def _verdict_runs(steps: pd.DataFrame) -> pd.DataFrame:
     """Runs of tremor (1), no tremor (0) and not assessed (-1)."""
-    verdict = steps["tremor"].fillna(-1).astype(int)
+    verdict = np.nan_to_num(steps["tremor"].to_numpy(float), nan=-1).astype(int)
     # Steps meet only to within rounding.
-    spans = steps[["start_s", "end_s"]].round(3)
-    runs = [union(spans[verdict == value]).assign(verdict=value) for value in (-1, 0, 1)]
-    return pd.concat(runs).sort_values("start_s", ignore_index=True)
+    starts, ends = (steps[edge].to_numpy(float).round(3) for edge in ("start_s", "end_s"))
+    apart = (verdict[1:] != verdict[:-1]) | (starts[1:] > ends[:-1])
+    first, last = np.r_[True, apart][: len(steps)], np.r_[apart, True][: len(steps)]
+    return pd.DataFrame({"start_s": starts[first], "end_s": ends[last], "verdict": verdict[first]})
 
 
 def _signal(workspace: Workspace, desk: Desk, analysis: Analysis, span: Span) -> dict[str, Any]:
@@ -226,16 +234,8 @@ def _signal(workspace: Workspace, desk: Desk, analysis: Analysis, span: Span) ->
 
 
 def _spectrum(analysis: Analysis, sensor: str, span: Span) -> dict[str, Any]:
-    """One byte per cell, 0 where nothing was measured. A column shows its strongest step."""
-    steps, frequency_hz = analysis.measures.steps, analysis.measures.frequency_hz
-    density = analysis.measures.spectra[sensor]
-    edges, step_s = np.linspace(*span, _COLUMNS + 1, retstep=True)
-    cells = np.full((_COLUMNS, len(frequency_hz)), np.nan)
-    rows = row_at(steps, edges[:-1] + step_s / 2)
-    cells[rows >= 0] = density[rows[rows >= 0]]
-    firsts = np.searchsorted(midpoints_s(steps), edges)
-    for column in np.flatnonzero(np.diff(firsts) > 1):
-        cells[column] = np.fmax.reduce(density[firsts[column] : firsts[column + 1]])
+    """One byte per cell, 0 where nothing was measured."""
+    cells, frequency_hz = spectrogram(analysis, sensor, View(*span), _COLUMNS), analysis.measures.frequency_hz
     faintest, strongest = _LOG_POWER_RANGE[sensor]
     share = np.clip((np.log10(cells + 1e-12) - faintest) / (strongest - faintest), 0, 1)
     levels = np.nan_to_num(1 + 254 * share).astype(np.uint8)

@@ -6,7 +6,7 @@ from functools import partial
 
 import streamlit as st
 
-from dashboard.analyses import analysis_of
+from dashboard.analyses import analysis_of, cautions_of
 from dashboard.charts.scores import confusion_figure, per_activity_figure
 from dashboard.session import audit, choose_recording, workspace
 from dashboard.sharing import affects_everyone
@@ -22,7 +22,6 @@ from har_core.report.answer import (
     finding,
     frequency_text,
     most_affected,
-    warnings_of,
 )
 from har_core.report.spreadsheet import XLSX_MIME, xlsx_bytes
 from har_core.report.tables import EXPLANATIONS, interval_text, tremor_percent_text
@@ -63,7 +62,7 @@ def render() -> None:
 
 
 def _answer(stored: StoredRecording, analysis: Analysis) -> None:
-    overall, warnings = analysis.overall, warnings_of(analysis)
+    overall, warnings = analysis.overall, cautions_of(analysis)
     with st.container(border=True):
         words, cautions = st.columns([3, 2]) if warnings else (st.container(), None)
         with words, st.container(key="answer"):

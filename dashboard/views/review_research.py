@@ -14,7 +14,6 @@ from har_core.analysis import Analysis
 from har_core.recording import SENSOR_NAMES
 from har_core.report.tables import figure_texts, tremor_percent_text
 from har_core.report.words import TOO_LITTLE_DATA, list_text, percent_text
-from har_core.research.beside_default import MOST_PIECES, judge_activities
 from har_core.workspace import StoredModel, StoredRecording
 
 
@@ -33,6 +32,8 @@ def render(stored: StoredRecording, analysis: Analysis) -> None:
 
 
 def _show(stored: StoredRecording, analysis: Analysis, chosen: StoredModel) -> None:
+    from har_core.research.beside_default import MOST_PIECES
+
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(f"**{plain(chosen.name)}**", width="content")
         st.badge(f"Research {chosen.predicts} model", icon=":material/experiment:", color="orange")
@@ -67,6 +68,8 @@ def _show(stored: StoredRecording, analysis: Analysis, chosen: StoredModel) -> N
 def _judged(
     recording_id: str, revision: str, model_id: str, _model: Any, _analysis: Analysis
 ) -> pd.DataFrame:
+    from har_core.research.beside_default import judge_activities
+
     return judge_activities(_model, _analysis, partial(workspace().recordings.blocks, recording_id))
 
 

@@ -5,19 +5,25 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from dashboard.charts.timeline import overview_figure, timeline_figure
+from dashboard.charts.time_axis import moment_text
+from dashboard.charts.timeline import is_condensed, overview_figure, timeline_figure
 from dashboard.session import workspace
 from dashboard.widgets import errors_shown, show_chart, show_legend
 from har_core.activities import activity_order, display_name
 from har_core.analysis import Analysis
+from har_core.longitudinal.visit import LONG_RECORDING_S
 from har_core.report import palette
 from har_core.report.timeline import View, signal_traces
-from har_core.report.words import duration_text, time_text
+from har_core.report.words import duration_text
 from har_core.workspace import StoredRecording
 
-_MOST_SAMPLES = 1_500_000
+_MOST_SAMPLES = 500_000
 _FILTER_MARGIN_S = 3.0
 _ZOOM = 4
+_CONDENSED = (
+    " At this zoom, each column shows its commonest activity, its largest tremor however brief, and the "
+    "spectrum of its most tremor-like moment. Only *Time with tremor* says how much there was."
+)
 _SCROLL = "document.querySelector('.st-key-timeline').scrollIntoView({behavior: 'smooth'})"
 
 
@@ -68,6 +74,7 @@ def render(stored: StoredRecording, analysis: Analysis, sensor: str) -> None:
             "**Drag across either chart to zoom.** In the spectrogram, brighter is stronger, and tremor is a "
             "level line. The signal has one colour per axis; above 4 Hz it holds quick movements too."
             + (" Zoom in to see it." if traces is None else "")
+            + (_CONDENSED if is_condensed(view) else "")
         )
     if st.session_state.pop("scroll_to_timeline", False):
         st.html(f"<script>{_SCROLL} // {jumps()}</script>", unsafe_allow_javascript=True)
@@ -84,7 +91,8 @@ def _controls(stored: StoredRecording, view: View, whole: View) -> None:
     )
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         st.header("Timeline")
-        start, end = (time_text(edge_s, stored.start_time) for edge_s in view)
+        dated = stored.duration_s > LONG_RECORDING_S
+        start, end = (moment_text(edge_s, stored.start_time, dated=dated) for edge_s in view)
         st.caption(f"{start} to {end} ({duration_text(view.width_s)})", width="content")
         for title, icon, target in moves:
             reached = View.around(target.middle_s, target.width_s, whole.end_s)

@@ -72,12 +72,14 @@ class Visit:
     @cached_property
     def clock(self) -> pd.DatetimeIndex:
         """The time at the middle of each step. Needs a start."""
-        return pd.Timestamp(self.start) + pd.to_timedelta(np.round(midpoints_s(self.tremor), 3), unit="s")
+        elapsed = np.round(1000 * midpoints_s(self.tremor)).astype("timedelta64[ms]")
+        return pd.DatetimeIndex(np.datetime64(self.start, "ns") + elapsed)
 
     @cached_property
     def at_night(self) -> NDArray[np.bool_]:
         """For each step. Needs a start."""
-        return (self.clock.hour >= NIGHT_HOURS[0]) | (self.clock.hour < NIGHT_HOURS[1])
+        hour = self.clock.to_numpy().astype("datetime64[h]").astype(int) % 24
+        return (hour >= NIGHT_HOURS[0]) | (hour < NIGHT_HOURS[1])
 
     @property
     def night_share(self) -> float:
@@ -94,13 +96,17 @@ class Visit:
     def has_nights(self) -> bool:
         return self.is_long and self.start is not None and bool(self.at_night.any())
 
+    def by_day(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """The steps outside the nights, and their activities. Needs a start."""
+        steps = self.tremor[~self.at_night]
+        return steps, steps[["start_s", "end_s"]].assign(label=steps["activity"])
+
     @cached_property
     def daytime(self) -> "Visit":
         """What is compared. Tremor stops in sleep, which looks like rest and would pass for improvement."""
         if not self.has_nights:
             return self
-        steps = self.tremor[~self.at_night]
-        spans = steps[["start_s", "end_s"]].assign(label=steps["activity"])
+        steps, spans = self.by_day()
         return replace(
             self, tremor=steps, tasks=summarize_tasks(steps, spans), overall=summarize_overall(steps, spans)
         )

@@ -11,6 +11,7 @@ from har_core.longitudinal.estimates import HEALTHY_PERCENT, HEALTHY_PERCENT_IN_
 from har_core.longitudinal.visit import NIGHT_HOURS, Visit
 from har_core.report.words import duration_text, list_text, number_text, percent_text
 from har_core.segments import total_s
+from har_core.tremor.summary import summarize_overall
 
 Finding = Literal["tremor", "uncertain", "no_tremor", "not_assessed"]
 
@@ -82,7 +83,7 @@ def _sleep_note(analysis: Analysis) -> str:
     """Tremor stops in sleep, so nights lower every share. Empty for a recording too short to hold one."""
     visit = Visit.of(analysis)
     if visit.has_nights:
-        by_day = percent_text(visit.daytime.overall["tremor_percent"])
+        by_day = percent_text(summarize_overall(*visit.by_day())["tremor_percent"])
         hours = f"{NIGHT_HOURS[1]:02d}:00 to {NIGHT_HOURS[0]:02d}:00"
         return f"Nights are included, and tremor stops in sleep. Time with tremor from {hours}: {by_day}."
     return "Any sleep is included, and counts as rest." if visit.is_long and visit.start is None else ""

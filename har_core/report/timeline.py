@@ -8,16 +8,18 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from har_core.analysis import Analysis
 from har_core.recording import Block, Floats
-from har_core.segments import intersect, midpoints_s, row_at, segment_table, union
-from har_core.signal.filters import voluntary
+from har_core.segments import midpoints_s, row_at, segment_table, union
 from har_core.signal.resampling import resample
 
-COLUMNS = 900
+COLUMNS = 560
+"""Two pixels each on a laptop, so that one column alone can be seen."""
 NARROWEST_S = 1.0
 _SMOOTH_RATE_HZ = 120.0
+_FLAGGED_FIRST = 1e6
 
 
 class View(NamedTuple):
@@ -47,20 +49,49 @@ class View(NamedTuple):
 
 
 def in_view(spans: pd.DataFrame, view: View) -> pd.DataFrame:
-    return intersect(spans, segment_table([view], ()))
+    first = np.searchsorted(spans["end_s"].to_numpy(float), view.start_s, side="right")
+    shown = spans.iloc[first : np.searchsorted(spans["start_s"].to_numpy(float), view.end_s)]
+    edges = {edge: shown[edge].to_numpy(float).clip(*view) for edge in ("start_s", "end_s")}
+    return shown.assign(**edges).reset_index(drop=True)
 
 
-def visible_segments(segments: pd.DataFrame, view: View) -> pd.DataFrame:
-    """The segments in view; if there are more than columns, the one at the middle of each column."""
-    shown = in_view(segments, view)
-    if len(shown) <= COLUMNS:
-        return shown
-    edges = view.edges_s()
-    rows = row_at(shown, (edges[:-1] + edges[1:]) / 2)
-    first = np.flatnonzero(np.r_[True, rows[1:] != rows[:-1]])
-    filled = rows[first] >= 0
-    ends = edges[np.r_[first[1:], COLUMNS]]
-    return shown.iloc[rows[first][filled]].assign(start_s=edges[first][filled], end_s=ends[filled])
+def seconds_before(spans: pd.DataFrame, time_s: Floats, weights: ArrayLike = 1.0) -> Floats:
+    """How much of ``spans`` lies before each time. Differences give the time that they cover in between."""
+    if spans.empty:
+        return np.zeros(len(time_s))
+    edges = np.column_stack([spans["start_s"], spans["end_s"]])
+    so_far = np.r_[0.0, np.cumsum(np.multiply(weights, edges[:, 1] - edges[:, 0]))]
+    return np.interp(time_s, edges.ravel(), np.repeat(so_far, 2)[1:-1])
+
+
+def commonest_activities(segments: pd.DataFrame, view: View, columns: int = COLUMNS) -> pd.DataFrame:
+    """A row for each column that holds any segment, with the label that fills most of it.
+
+    ``share`` is that label's part of the labelled time, and ``confidence`` the mean over all of that time.
+    """
+    shown, edges = in_view(segments, view), view.edges_s(columns)
+    if shown.empty:
+        return segment_table(columns=("label", "share", "confidence"))
+    codes, labels = pd.factorize(shown["label"])
+    spans = shown[["start_s", "end_s"]]
+    seconds = np.diff([seconds_before(spans, edges, codes == code) for code in range(len(labels))])
+    total_s = np.maximum(seconds.sum(axis=0), 1e-9)
+    table = pd.DataFrame({"start_s": edges[:-1], "end_s": edges[1:], "label": labels[seconds.argmax(axis=0)]})
+    table["share"] = seconds.max(axis=0) / total_s
+    if "confidence" in shown:
+        confidence = shown["confidence"].fillna(0).to_numpy(float)
+        table["confidence"] = np.diff(seconds_before(spans, edges, confidence)) / total_s
+    return table[total_s > 1e-6]
+
+
+def tremor_shares(steps: pd.DataFrame, view: View) -> Floats:
+    """In each column, the part of the assessed time that holds tremor; NaN where none was assessed."""
+    shown = in_view(steps[["start_s", "end_s", "tremor"]], view)
+    verdict = shown["tremor"].to_numpy(float)
+    trembling_s, assessed_s = (
+        np.diff(seconds_before(shown, view.edges_s(), counted)) for counted in (verdict == 1, verdict >= 0)
+    )
+    return trembling_s / np.where(assessed_s > 1e-6, assessed_s, np.nan)
 
 
 def visible_marks(spans: pd.DataFrame, view: View) -> pd.DataFrame:
@@ -76,27 +107,34 @@ def visible_marks(spans: pd.DataFrame, view: View) -> pd.DataFrame:
 
 def largest_steps(steps: pd.DataFrame, size: str, view: View) -> pd.DataFrame:
     """The steps in view; where several share a column, the largest by ``size``, drawn that wide."""
-    shown = in_view(steps.dropna(subset=size), view)
+    shown = in_view(steps[steps[size].notna()], view)
     if shown.empty or (shown["end_s"] - shown["start_s"]).median() >= view.width_s / COLUMNS:
         return shown
-    largest = shown[size].groupby(view.column_of(midpoints_s(shown))).idxmax()
-    edges = view.edges_s()
-    return shown.loc[largest].assign(start_s=edges[largest.index], end_s=edges[largest.index + 1])
+    sizes, edges = shown[size].to_numpy(float), view.edges_s()
+    first = np.searchsorted(view.column_of(midpoints_s(shown)), np.arange(COLUMNS + 1))
+    filled = np.flatnonzero(np.diff(first))
+    largest = [first[column] + sizes[first[column] : first[column + 1]].argmax() for column in filled]
+    return shown.iloc[largest].assign(start_s=edges[filled], end_s=edges[filled + 1])
 
 
-def spectrogram_db(analysis: Analysis, sensor: str, view: View) -> Floats:
-    """(frequencies, columns) of mean power density. NaN in gaps."""
+def spectrogram(analysis: Analysis, sensor: str, view: View, columns: int = COLUMNS) -> Floats:
+    """(columns, frequencies) of power density. NaN in gaps.
+
+    A column of several steps shows the one most like tremor, flagged or not. In their mean a burst would
+    vanish, and their maximum is the same glare wherever the arm moves.
+    """
     steps, spectra = analysis.measures.steps, analysis.measures.spectra[sensor]
-    edges = view.edges_s()
+    edges, middles_s = view.edges_s(columns), midpoints_s(steps)
     rows = row_at(steps, (edges[:-1] + edges[1:]) / 2)
-    image = np.full((COLUMNS, spectra.shape[1]), np.nan, dtype=np.float32)
-    image[rows >= 0] = spectra[rows[rows >= 0]]
-    first = np.searchsorted(midpoints_s(steps), edges)
+    likeness = np.nan_to_num(steps["tremor_score"].to_numpy(float), nan=-np.inf)
+    verdicts = in_view(analysis.tremor[["start_s", "end_s", "tremor"]], view)
+    likeness[row_at(steps, midpoints_s(verdicts[verdicts["tremor"] == 1]))] += _FLAGGED_FIRST
+    first = np.searchsorted(middles_s, edges)
     for column in np.flatnonzero(np.diff(first) > 0):
-        part = spectra[first[column] : first[column + 1]]
-        counts = np.isfinite(part).sum(axis=0)
-        image[column] = np.nansum(part, axis=0) / np.where(counts > 0, counts, np.nan)
-    return 10 * np.log10(np.maximum(image.T, 1e-12))
+        rows[column] = first[column] + likeness[first[column] : first[column + 1]].argmax()
+    image = np.full((columns, spectra.shape[1]), np.nan, dtype=np.float32)
+    image[rows >= 0] = spectra[rows[rows >= 0]]
+    return image
 
 
 class Traces(NamedTuple):
@@ -109,9 +147,11 @@ class Traces(NamedTuple):
 
 def signal_traces(blocks: Sequence[Block], sensor: str, view: View) -> Traces:
     """The signal below and above the 4 Hz cut. ``blocks`` should reach a few seconds beyond the view."""
+    from har_core.signal.filters import voluntary
+
     parts = [np.empty((0, 7))]
     for block in blocks:
-        if view.width_s * _SMOOTH_RATE_HZ <= 2 * COLUMNS and block.rate_hz < _SMOOTH_RATE_HZ:
+        if view.width_s * _SMOOTH_RATE_HZ <= 3 * COLUMNS and block.rate_hz < _SMOOTH_RATE_HZ:
             # A few samples a cycle, joined by straight lines, would hide the tremor's true shape.
             block = resample(block, _SMOOTH_RATE_HZ)
         values = np.degrees(block.gyro) if sensor == "gyro" and block.gyro is not None else block.acc

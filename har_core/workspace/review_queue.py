@@ -2,10 +2,11 @@
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from har_core.activities import UNKNOWN
 from har_core.analysis import Analysis
+from har_core.recording import Floats
+from har_core.report.timeline import seconds_before
 from har_core.segments import intersect, label_at, midpoints_s, row_at, subtract
 
 REASONS = {
@@ -49,11 +50,8 @@ def review_queue(analysis: Analysis) -> pd.DataFrame:
     return queue.sort_values(["priority", "start_s"], ascending=[False, True], ignore_index=True)
 
 
-def tremor_share(steps: pd.DataFrame, spans: pd.DataFrame) -> NDArray[np.float64]:
+def tremor_share(steps: pd.DataFrame, spans: pd.DataFrame) -> Floats:
     """The part of each span, from 0 to 1, that holds tremor."""
-    found = steps.loc[steps["tremor"].fillna(0) == 1, ["start_s", "end_s"]].to_numpy(float)
-    if not len(found):
-        return np.zeros(len(spans))
-    so_far = np.repeat(np.r_[0.0, np.cumsum(found[:, 1] - found[:, 0])], 2)[1:-1]
-    before, after = (np.interp(spans[edge], found.ravel(), so_far) for edge in ("start_s", "end_s"))
-    return np.asarray((after - before) / (spans["end_s"] - spans["start_s"]), dtype=float)
+    found = steps.loc[steps["tremor"].to_numpy(float) == 1, ["start_s", "end_s"]]
+    starts_s, ends_s = (spans[edge].to_numpy(float) for edge in ("start_s", "end_s"))
+    return (seconds_before(found, ends_s) - seconds_before(found, starts_s)) / (ends_s - starts_s)

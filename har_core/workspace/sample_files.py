@@ -103,6 +103,15 @@ def copy_samples(source: Path, target: Path) -> None:
             shutil.copyfile(source / name, draft)
 
 
+def count_samples(folder: Path) -> int:
+    """0 if they are damaged, which whatever reads them will say."""
+    try:
+        with _opened(folder / SAMPLES_NAME) as file:
+            return int(file.metadata.num_rows)
+    except WorkspaceError:
+        return 0
+
+
 def is_intact(folder: Path) -> bool:
     try:
         for name in (SAMPLES_NAME, _EXTREMES_NAME):

@@ -8,10 +8,11 @@ from har_core.recording import Block
 from har_core.report.timeline import (
     COLUMNS,
     View,
+    commonest_activities,
     largest_steps,
     signal_traces,
+    tremor_shares,
     visible_marks,
-    visible_segments,
 )
 from har_core.segments import label_at, segment_table
 
@@ -40,9 +41,23 @@ def test_crowded_segments_keep_their_labels_and_gaps():
         for t in range(0, 60_000, 10)
         if not 10_000 <= t < 20_000
     ]
-    shown = visible_segments(segment_table(rows), View(0, 60_000))
+    shown = commonest_activities(segment_table(rows), View(0, 60_000))
     assert len(shown) <= COLUMNS
     assert list(label_at(shown, [5_000, 15_000, 25_000, 45_000], None)) == ["rest", None, "rest", "eating"]
+
+
+def test_a_column_shows_what_fills_it_and_not_what_lies_at_its_middle():
+    segments = segment_table(
+        [(0, 4, "rest", 1.0), (4, 6, "eating", 0.5), (6, 8, "rest", 1.0)], ("label", "confidence")
+    )
+    [column] = commonest_activities(segments, View(0, 10), 1).to_dict("records")
+    assert (column["label"], column["share"], column["confidence"]) == ("rest", 0.75, 0.875)
+
+
+def test_the_share_of_tremor_is_of_the_assessed_time():
+    steps = segment_table([(0, 2, 1.0), (2, 8, 0.0), (8, 20, np.nan), (20, 30, 0.0)], ("tremor",))
+    shares = tremor_shares(steps, View(0, 10 * COLUMNS))
+    np.testing.assert_allclose(shares[:4], [0.25, np.nan, 0, np.nan])
 
 
 @pytest.mark.parametrize("view", [View(10, 12), View(5, 595)])

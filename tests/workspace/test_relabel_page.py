@@ -97,7 +97,9 @@ def test_a_short_burst_stays_visible_in_a_week_without_looking_long(workspace, l
     assert (start_s, share * end_s) == (0, pytest.approx(20, abs=5))
 
 
-def test_more_segments_than_can_be_drawn_are_sampled():
-    spans = segment_table((second, second + 1, "ab"[second >= 5000]) for second in range(7500))
-    shown = relabel_view._rows(spans, (0, 10_000), ["label"], {"a": 0, "b": 1}, most=4)
+def test_more_segments_than_can_be_drawn_show_the_commonest():
+    spans = segment_table(
+        (second, second + 1, "ab"[second >= 5000 or second % 5 == 0]) for second in range(7500)
+    )
+    shown = relabel_view._rows(spans, (0, 10_000), ["label"], {"a": 0, "b": 1}, most=8)
     assert shown == [[0, 2500, 0], [2500, 5000, 0], [5000, 7500, 1]]

@@ -2,14 +2,14 @@
 
 const GUTTER = 84;
 const AXIS_COLOURS = ["#0072B2", "#E69F00", "#009E73"];
-const INK = "#1C2B33", MUTED = "#5F717C", GRID = "#E6EBEF", ACCENT = "#0B6A85", TREMOR = "#D55E00";
+const INK = "#1C2B33", MUTED = "#5F717C", GRID = "#E6EBEF", ACCENT = "#0B6A85", TREMOR = "#D55E00", NIGHT = "#DDE2EE";
 const VERDICTS = { 1: ["Tremor", TREMOR], 0: ["No tremor", "#C5D4DC"], "-1": ["Tremor not assessed", "#F1F1F1"] };
 
 function layOutLanes(data) {
   const lanes = {};
   let top = 0;
   const rows = [
-    ["overview", "Recording", 26], ["axis", "", 17], ["signal", "", data.labelled ? 104 : 126],
+    ["overview", "Recording", 26], ["axis", data.nights.length ? "Night shaded" : "", 17], ["signal", "", data.labelled ? 104 : 126],
     ["spectrum", "Spectrum", 54], ["tremor", "Tremor", 16], ["segments", "Activity", 32],
     ["corrected", "Corrections", 18], data.labelled && ["imported", "Imported", 18], ["predicted", "Predicted", 24],
   ];
@@ -89,10 +89,10 @@ class Painter {
     this.pen.fillRect(left, top, Math.max(right - left, 1), height);
   }
 
-  // A bar as high as the share of time with tremor, but never too low to see.
+  // A bar as high as the share of time with tremor, but never too small to see.
   share(left, right, share, { bottom, height }) {
-    const filled = Math.max(2, share * height);
-    this.box(left, right + 0.5, { top: bottom - filled, height: filled }, TREMOR);
+    const filled = Math.max(3, share * height);
+    this.box(left, Math.max(right + 0.5, left + 2), { top: bottom - filled, height: filled }, TREMOR);
   }
 
   *visible(spans) {
@@ -121,6 +121,7 @@ class Painter {
 
   axis() {
     const { data, lanes, view } = this.editor;
+    for (const [left, right] of this.visible(data.nights)) this.box(left, right, lanes.axis, NIGHT);
     for (const [time, words] of axisTicks(view, data.clock, (this.width - GUTTER) / 95)) {
       const x = Math.round(this.editor.x(time));
       const half = this.pen.measureText(words).width / 2;
@@ -189,6 +190,10 @@ class Painter {
   tremor() {
     const { data, lanes } = this.editor;
     for (const [left, right, verdict] of this.visible(data.window.tremor)) this.box(left, right, lanes.tremor, VERDICTS[verdict][1]);
+    // Again on top, and never too narrow to see: what follows a brief burst would paint over it.
+    for (const [left, right, verdict] of this.visible(data.window.tremor)) {
+      if (verdict === 1 && right - left < 2) this.box(left, left + 2, lanes.tremor, TREMOR);
+    }
     for (const [left, right, share] of this.visible(data.window.shares)) this.share(left, right, share, lanes.tremor);
     for (const [left, right, present] of this.visible(data.window.verdicts)) {
       Object.assign(this.pen, { strokeStyle: INK, lineWidth: 1.5 });

@@ -26,6 +26,7 @@ function timeText(time, clock, decimals = 1) {
 
 function lengthText(seconds) {
   if (seconds < 59.95) return `${seconds.toFixed(seconds < 10 ? 1 : 0)} s`;
+  if (seconds >= 2 * DAY_S) return `${(seconds / DAY_S).toFixed(1)} d`;
   return seconds < 3600 ? `${(seconds / 60).toFixed(1)} min` : `${(seconds / 3600).toFixed(1)} h`;
 }
 
@@ -45,6 +46,11 @@ function parseTime(text, clock, duration) {
   return NaN;
 }
 
+function elapsedText(time) {
+  const [days, hours] = [Math.floor(time / DAY_S), Math.round((time % DAY_S) / 3600)];
+  return [days && `${days} d`, (hours || !days) && `${hours} h`].filter(Boolean).join(" ");
+}
+
 function axisTicks([start, end], clock, most) {
   const wanted = (end - start) / most;
   const step = TICK_STEPS_S.find((size) => size >= wanted) ?? Math.ceil(wanted / DAY_S) * DAY_S;
@@ -53,7 +59,8 @@ function axisTicks([start, end], clock, most) {
   for (let index = Math.ceil((start + offset) / step); index * step - offset <= end; index++) {
     const time = index * step - offset;
     const text = timeText(time, clock, step < 1 ? 1 : 0);
-    ticks.push([time, clock !== null && step >= 60 ? text.slice(0, -3) : text]);
+    if (clock === null) ticks.push([time, step >= 3600 ? elapsedText(time) : text]);
+    else ticks.push([time, step >= DAY_S ? dayText(index * step) : step >= 60 ? text.slice(0, -3) : text]);
   }
   return ticks;
 }

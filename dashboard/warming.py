@@ -1,0 +1,36 @@
+"""Work done as the server starts, so that its first visitor does not wait for it."""
+
+from contextlib import suppress
+from importlib import import_module
+from threading import Thread
+
+from har_core.errors import TremorLensError
+
+_MODULES = (
+    "dashboard.views.upload",
+    "dashboard.views.review",
+    "dashboard.views.relabel",
+    "har_core.signal.filters",
+)
+
+
+def warm_up() -> None:
+    # Not in the thread: two threads that import the same packages can each be handed half of one.
+    for name in _MODULES:
+        import_module(name)
+    Thread(target=_open_latest, daemon=True).start()
+
+
+def _open_latest() -> None:
+    """The recording that a page opens when it is not told which."""
+    from dashboard.analyses import cautions_of
+    from dashboard.session import job_queue, workspace
+    from har_core.report.answer import answer_sentences
+
+    with suppress(TremorLensError):
+        job_queue().tidy()
+        latest = max(workspace().recordings.all(), key=lambda stored: stored.added_at, default=None)
+        if latest and workspace().is_analysed(latest.id):
+            analysis = workspace().analysis(latest.id)
+            answer_sentences(analysis)
+            cautions_of(analysis)
