@@ -32,6 +32,8 @@ class Cost:
     cpu_s: float
     peak_bytes: int
     """Of the largest process."""
+    others_cpu_s: float
+    """What other programs took meanwhile. Unless it is small, ``wall_s`` means little."""
 
 
 def measure(*arguments: object) -> Cost:
@@ -41,7 +43,11 @@ def measure(*arguments: object) -> Cost:
         usage = resource.getrusage(resource.RUSAGE_CHILDREN)
         return usage.ru_utime + usage.ru_stime
 
-    began, cpu_before, peak = time.perf_counter(), children_cpu_s(), 0
+    def machine_cpu_s() -> float:
+        times = psutil.cpu_times()
+        return times.user + times.nice + times.system
+
+    began, cpu_before, machine_before, peak = time.perf_counter(), children_cpu_s(), machine_cpu_s(), 0
     command = [sys.executable, "-m", "har_core", "analyze", *map(str, arguments)]
     with psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as run:
         while run.poll() is None:
@@ -50,7 +56,8 @@ def measure(*arguments: object) -> Cost:
             time.sleep(0.05)
     if run.returncode:
         raise subprocess.CalledProcessError(run.returncode, command)
-    return Cost(time.perf_counter() - began, children_cpu_s() - cpu_before, peak)
+    cpu_s = children_cpu_s() - cpu_before
+    return Cost(time.perf_counter() - began, cpu_s, peak, max(0, machine_cpu_s() - machine_before - cpu_s))
 
 
 def _high_water_bytes(process_id: int) -> int:
@@ -73,6 +80,7 @@ def batch_table(study: Path, scratch: Path) -> pd.DataFrame:
             f"{count} recordings": name,
             "Elapsed": f"{cost.wall_s:.1f} s",
             "CPU": f"{cost.cpu_s:.1f} s",
+            "Other programs' CPU": f"{cost.others_cpu_s:.0f} s",
             "Recordings a minute": f"{60 * count / cost.wall_s:,.0f}",
             "Speed-up": f"{costs['`--jobs 1`'].wall_s / cost.wall_s:.1f}×",
             "Largest process": size_text(cost.peak_bytes),

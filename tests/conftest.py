@@ -33,3 +33,16 @@ def cli(monkeypatch, capsys):
         return SimpleNamespace(status=stop.value.code or 0, out=printed.out, err=printed.err)
 
     return run
+
+
+@pytest.fixture
+def workspace(tmp_path, monkeypatch):
+    """An empty workspace, which pages and commands open too."""
+    import streamlit as st
+
+    from har_core.workspace import Workspace
+
+    monkeypatch.setenv("TREMORLENS_WORKSPACE", str(tmp_path / "workspace"))
+    st.cache_resource.clear()
+    yield Workspace()
+    st.cache_resource.clear()

@@ -1,5 +1,3 @@
-import time
-
 import pandas as pd
 
 
@@ -9,11 +7,3 @@ def contents(out):
 
 def table_in(out, name="cohort.csv"):
     return pd.read_csv(out / name, dtype=str, keep_default_na=False)
-
-
-def until(condition):
-    for _ in range(12_000):
-        if found := condition():
-            return found
-        time.sleep(0.01)
-    raise TimeoutError

@@ -10,7 +10,8 @@ import pytest
 
 from har_core.cohort import cluster as cluster_module
 from har_core.cohort import local
-from tests.cohort.results import contents, table_in, until
+from tests.cohort.results import contents, table_in
+from tests.jobs.cases import until
 from tests.recordings import trembling_arm, write_plain
 
 pytest.importorskip("distributed", reason="needs the cluster extra")

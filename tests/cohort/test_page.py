@@ -2,7 +2,6 @@
 
 import pandas as pd
 import pytest
-import streamlit as st
 from streamlit.testing.v1 import AppTest
 
 from har_core.recording import Recording
@@ -10,14 +9,6 @@ from har_core.workspace import Workspace
 from har_core.workspace.cohort_rows import keep_figures, stored_cohort
 from har_core.workspace.editing import Editor
 from tests.recordings import trembling_arm
-
-
-@pytest.fixture
-def workspace(tmp_path, monkeypatch):
-    monkeypatch.setenv("TREMORLENS_WORKSPACE", str(tmp_path / "workspace"))
-    st.cache_resource.clear()
-    yield Workspace()
-    st.cache_resource.clear()
 
 
 def add(workspace, pseudonym, **details):

@@ -4,24 +4,13 @@ from datetime import UTC, datetime
 
 import numpy as np
 import pandas as pd
-import pytest
-import streamlit as st
 from streamlit.testing.v1 import AppTest
 
 from har_core.recording import Recording
-from har_core.workspace import Workspace
 from har_core.workspace.editing import Editor
 
 TABS = ["Change", "Doses", "Hours and days", "Ratings", "Visits"]
 START = datetime(2026, 3, 2, 8)
-
-
-@pytest.fixture
-def workspace(tmp_path, monkeypatch):
-    monkeypatch.setenv("TREMORLENS_WORKSPACE", str(tmp_path / "workspace"))
-    st.cache_resource.clear()
-    yield Workspace()
-    st.cache_resource.clear()
 
 
 def add(workspace, start, sensor="gyro", later_s=0):
