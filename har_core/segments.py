@@ -1,6 +1,7 @@
 """Segment tables: DataFrames of half-open spans (``start_s``, ``end_s``), sorted and not overlapping."""
 
 from collections.abc import Iterable, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -13,9 +14,16 @@ from har_core.errors import InputError
 
 def segment_table(rows: Iterable[Sequence[Any]] = (), columns: Sequence[str] = ("label",)) -> pd.DataFrame:
     """A table from rows of start, end and a value for each of ``columns``."""
-    table = pd.DataFrame(list(rows), columns=["start_s", "end_s", *columns])
+    if not (rows := list(rows)):
+        return _empty_table(tuple(columns)).copy()
+    table = pd.DataFrame(rows, columns=["start_s", "end_s", *columns])
     table = table.astype({"start_s": float, "end_s": float})
     return table.sort_values("start_s", kind="stable", ignore_index=True)
+
+
+@cache
+def _empty_table(columns: tuple[str, ...]) -> pd.DataFrame:
+    return pd.DataFrame([], columns=["start_s", "end_s", *columns]).astype({"start_s": float, "end_s": float})
 
 
 def checked_labels(labels: pd.DataFrame) -> pd.DataFrame:

@@ -103,16 +103,19 @@ def _smoothed(odds: Floats, steps: pd.DataFrame) -> Floats:
 
 def _own_share(time_s: Floats, frequency_hz: Floats, belief: Floats) -> Floats:
     """The share of the five minutes to either side that holds tremor near each step's frequency."""
-    cells, cell = np.unique(time_s // _CELL_S, return_inverse=True)
+    cells, cell, steps = np.unique(time_s // _CELL_S, return_inverse=True, return_counts=True)
     column = np.digitize(frequency_hz, (_GRID_HZ[1:] + _GRID_HZ[:-1]) / 2)
-    found = np.bincount(cell * len(_GRID_HZ) + column, belief, len(cells) * len(_GRID_HZ))
-    tally = np.column_stack([found.reshape(-1, len(_GRID_HZ)) @ _LIKENESS, np.bincount(cell)])
-    running = np.vstack([np.zeros(tally.shape[1]), tally.cumsum(axis=0)])
+    # A cell of nothing comes first, so that every sum over cells is a difference of running sums.
+    width = len(cells) + 1
+    found = np.bincount(column * width + cell + 1, belief, len(_GRID_HZ) * width)
+    alike = _LIKENESS @ found.reshape(-1, width)
+    running, counted = np.cumsum(alike, axis=1, out=alike).ravel(), np.r_[0, steps.cumsum()]
 
-    def within(reach: int) -> Floats:
+    def within(reach: int) -> tuple[Floats, Floats]:
         first, stop = np.searchsorted(cells, [cells - reach, cells + reach + 1])
-        return running[stop] - running[first]
+        row = column * width
+        return running[row + stop[cell]] - running[row + first[cell]], (counted[stop] - counted[first])[cell]
 
     # The seconds around a step hold the same movement, and are no second witness.
-    others = within(_OWN_REACH_CELLS) - within(1)
-    return others[cell, column] / np.maximum(others[cell, -1], _OWN_MIN_STEPS)
+    (wide, wide_steps), (near, near_steps) = within(_OWN_REACH_CELLS), within(1)
+    return (wide - near) / np.maximum(wide_steps - near_steps, _OWN_MIN_STEPS)

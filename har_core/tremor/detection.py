@@ -1,19 +1,24 @@
 """The cheap half of the tremor stage: a verdict for each step, in the light of its activity."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy.special import expit
 
-from har_core.segments import label_at, midpoints_s, row_at
+from har_core.segments import midpoints_s, row_at
 from har_core.tremor.amplitude import amplitude_grade
 from har_core.tremor.context import weigh_evidence
-from har_core.tremor.kinds import tremor_kind
+from har_core.tremor.kinds import KINDS, tremor_kind
 from har_core.tremor.measures import RMS_COLUMNS, TremorMeasures
 from har_core.tremor.settings import TremorSettings
 
 UNMEASURABLE = "too short or too slowly sampled"
 POOR_SIGNAL = "poor signal"
 RHYTHMIC_MOVEMENT = "rhythmic movement"
+
+_OF_THE_PEAK = ("frequency_hz", "displacement_mm", "rotation_deg", "stability_index_hz")
 
 
 def detect_tremor(
@@ -29,9 +34,10 @@ def detect_tremor(
     ``tremor`` is 1, 0, or NaN with the cause in ``not_assessed``. Frequency, amplitude and kind are
     given only where there is tremor. ``verdicts`` (start_s, end_s, present) overrule the detector.
     """
-    steps = measures.steps[row_at(activities, midpoints_s(measures.steps)) >= 0].reset_index(drop=True)
+    rows = row_at(activities, midpoints_s(measures.steps))
+    steps = measures.steps[rows >= 0].reset_index(drop=True)
     middle_s = midpoints_s(steps)
-    activity = pd.Series(label_at(activities, middle_s), dtype="str")
+    activity = pd.Series(pd.Categorical(activities["label"].astype("str"))[rows[rows >= 0]])
     measured = steps["tremor_score"].notna().to_numpy()
     poor = np.zeros(len(steps), dtype=bool) if unassessable is None else row_at(unassessable, middle_s) >= 0
     sound = measured & ~poor
@@ -45,25 +51,28 @@ def detect_tremor(
         tremor = np.where(np.isnan(reviewed), tremor, reviewed)
 
     present = tremor == 1
-    peak = steps.astype(float).where(pd.Series(present & sound), axis=0)
-    causes = np.array([None, UNMEASURABLE, POOR_SIGNAL, RHYTHMIC_MOVEMENT], dtype=object)
+    peak = {name: np.where(present & sound, steps[name].to_numpy(float), np.nan) for name in _OF_THE_PEAK}
+    cause = np.select([~np.isnan(tremor), ~measured, poor], [-1, 0, 1], 2)
     grade = amplitude_grade(peak["displacement_mm"], peak["rotation_deg"])
     return pd.DataFrame(
         {
             "start_s": steps["start_s"],
             "end_s": steps["end_s"],
-            "activity": activity,
+            "activity": _words(activity.cat.categories, activity.cat.codes),
             "tremor": tremor,
             "frequency_hz": peak["frequency_hz"],
             **{name: steps[name].astype(float).where(sound) for name in RMS_COLUMNS.values()},
             "displacement_mm": peak["displacement_mm"],
             "rotation_deg": peak["rotation_deg"],
             "probability": np.where(doubtful, np.nan, probability),
-            "kind": pd.Series(tremor_kind(steps, activity), dtype="str").where(present),
+            "kind": _words(KINDS, np.where(present, tremor_kind(steps, activity), -1)),
             "amplitude_grade": np.where(tremor == 0, 0, grade),
             "stability_index_hz": peak["stability_index_hz"],
-            "not_assessed": pd.Series(
-                causes[np.select([~np.isnan(tremor), ~measured, poor], [0, 1, 2], 3)], dtype="str"
-            ),
+            "not_assessed": _words((UNMEASURABLE, POOR_SIGNAL, RHYTHMIC_MOVEMENT), cause),
         }
     )
+
+
+def _words(words: Sequence[str], places: ArrayLike) -> pd.Series:
+    """Missing at -1."""
+    return pd.Series(pd.array(list(words), dtype="str").take(np.asarray(places, np.intp), allow_fill=True))

@@ -2,22 +2,23 @@
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 _TOUCHING_S = 1e-6
 
 
-def episode_numbers(trembling: pd.DataFrame) -> NDArray[np.intp]:
-    """For rows with tremor, in time order: a number shared by those that follow on without a break."""
-    ended_s = np.r_[-np.inf, trembling["end_s"].to_numpy(float)][:-1]
-    return np.cumsum(trembling["start_s"].to_numpy(float) - ended_s > _TOUCHING_S) - 1
+def episode_numbers(start_s: ArrayLike, end_s: ArrayLike) -> NDArray[np.intp]:
+    """For steps with tremor, in time order: a number shared by those that follow on without a break."""
+    ended_s = np.r_[-np.inf, np.asarray(end_s, float)][:-1]
+    return np.cumsum(np.asarray(start_s, float) - ended_s > _TOUCHING_S) - 1
 
 
 def find_episodes(tremor: pd.DataFrame) -> pd.DataFrame:
     """One row per episode, with the activity and kind that fill most of it, and its median figures."""
     trembling = tremor[tremor["tremor"] == 1]
     trembling = trembling.assign(
-        episode=episode_numbers(trembling), duration_s=trembling["end_s"] - trembling["start_s"]
+        episode=episode_numbers(trembling["start_s"], trembling["end_s"]),
+        duration_s=trembling["end_s"] - trembling["start_s"],
     )
     groups = trembling.groupby("episode")
     episodes = groups.agg(start_s=("start_s", "min"), end_s=("end_s", "max"))

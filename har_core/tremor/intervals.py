@@ -23,9 +23,14 @@ def effective_count(values: ArrayLike, duration_s: ArrayLike) -> float:
     series, total_s = np.asarray(values, dtype=float), float(np.sum(duration_s))
     if len(series) < 2 or np.ptp(series) == 0:
         return max(1.0, total_s / UNVARYING_MEMORY_S)
-    size = next_fast_len(2 * len(series), real=True)
-    covariance = irfft(np.abs(rfft(series - series.mean(), size)) ** 2, size)[: len(series) // 2 * 2]
-    pairs = covariance.reshape(-1, 2).sum(axis=1) / covariance[0]
+    # The sum nearly always ends early, and fewer lags need a shorter transform.
+    for lags in (len(series) // 32 * 2 + 2, len(series) // 2 * 2):
+        size = next_fast_len(len(series) + lags, real=True)
+        spectrum = rfft(series - series.mean(), size)
+        covariance = irfft(spectrum * spectrum.conj(), size)[:lags]
+        pairs = covariance.reshape(-1, 2).sum(axis=1) / covariance[0]
+        if (pairs <= 0).any():
+            break
     memory_steps = 2 * pairs[np.logical_and.accumulate(pairs > 0)].sum() - 1
     # Taking off the series' own mean hides about two observations' worth of its memory.
     count = len(series) / max(memory_steps, 1.0) - 2

@@ -1,7 +1,5 @@
 """Rest, postural or action tremor, from the activity and from how much the arm moves."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
@@ -18,8 +16,8 @@ _FINE_WORK = ("writing", "typing", "spiral_drawing", "buttoning")
 _HAND_TASKS = tuple(label for label in ACTIVITY_NAMES if label not in (REST, NO_TASK, UNKNOWN))
 
 
-def tremor_kind(steps: pd.DataFrame, activity: pd.Series) -> NDArray[Any]:
-    """The kind that a tremor in each step would be.
+def tremor_kind(steps: pd.DataFrame, activity: pd.Series) -> NDArray[np.intp]:
+    """The place in ``KINDS`` of the kind that a tremor in each step would be.
 
     A wrist sensor cannot tell whether a still arm is supported, so that is left to the activity. Nor
     can it tell whether the hand of a swinging arm is relaxed.
@@ -36,5 +34,5 @@ def tremor_kind(steps: pd.DataFrame, activity: pd.Series) -> NDArray[Any]:
         (activity == REST, "rest"),
         (in_task, "postural"),
     )
-    chosen = np.select([applies for applies, _ in rules], [KINDS.index(kind) for _, kind in rules], -1)
-    return np.array(KINDS, dtype=object)[chosen]
+    kinds = [KINDS.index(kind) for _, kind in rules]
+    return np.select([applies for applies, _ in rules], kinds, KINDS.index("unclassified"))

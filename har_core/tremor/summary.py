@@ -39,14 +39,28 @@ FIGURES = (
     "stability_index_hz",
     *(f"{name}_{end}" for name in (*_WITH_INTERVAL, "rotation_deg") for end in ("low", "high")),
 )
+_NUMBERS = (
+    "start_s",
+    "end_s",
+    "tremor",
+    "frequency_hz",
+    *RMS_COLUMNS.values(),
+    "displacement_mm",
+    "rotation_deg",
+    "stability_index_hz",
+)
+
+_Steps = dict[str, np.ndarray]
+"""Columns as arrays: every edit of a label recomputes the figures, and a DataFrame would double the wait."""
 
 
 def summarize_tasks(tremor: pd.DataFrame, activities: pd.DataFrame) -> pd.DataFrame:
     """One row for each label in ``activities``: ``activity``, then ``FIGURES``."""
     seconds = (activities["end_s"] - activities["start_s"]).groupby(activities["label"]).sum()
-    positions = tremor.groupby("activity").indices
+    steps, (codes, labels) = _as_numbers(tremor), pd.factorize(tremor["activity"])
+    positions = {label: np.flatnonzero(codes == code) for code, label in enumerate(labels)}
     rows = [
-        {"activity": label, **_figures(tremor.iloc[positions.get(label, [])], float(seconds[label]))}
+        {"activity": label, **_figures(_rows(steps, positions.get(label, codes[:0])), float(seconds[label]))}
         for label in sorted(seconds.index, key=activity_order)
     ]
     table = pd.DataFrame(rows, columns=["activity", *FIGURES])
@@ -55,13 +69,14 @@ def summarize_tasks(tremor: pd.DataFrame, activities: pd.DataFrame) -> pd.DataFr
 
 def summarize_overall(tremor: pd.DataFrame, activities: pd.DataFrame) -> dict[str, Any]:
     """``FIGURES`` over all activities together."""
-    return _figures(tremor, total_s(activities))
+    return _figures(_as_numbers(tremor), total_s(activities))
 
 
 def activity_spectra(measures: TremorMeasures, tremor: pd.DataFrame) -> pd.DataFrame:
     """The mean spectrum behind each band RMS: activity, sensor, frequency_hz, power_density, measured_s."""
     measured = tremor[tremor["not_assessed"].isna() | (tremor["not_assessed"] == RHYTHMIC_MOVEMENT)]
-    steps, duration_s = row_at(measures.steps, midpoints_s(measured)), _durations_s(measured)
+    steps = row_at(measures.steps, midpoints_s(measured))
+    duration_s = (measured["end_s"] - measured["start_s"]).to_numpy(float)
     positions = measured.groupby("activity").indices
     rows = []
     for label in sorted(positions, key=activity_order):
@@ -76,22 +91,30 @@ def activity_spectra(measures: TremorMeasures, tremor: pd.DataFrame) -> pd.DataF
     return pd.DataFrame(rows, columns=["activity", "sensor", "frequency_hz", "power_density", "measured_s"])
 
 
-def _durations_s(steps: pd.DataFrame) -> np.ndarray:
-    return steps["end_s"].to_numpy(float) - steps["start_s"].to_numpy(float)
+def _as_numbers(tremor: pd.DataFrame) -> _Steps:
+    steps = {name: tremor[name].to_numpy(float) for name in _NUMBERS}
+    kinds = {kind: (tremor["kind"] == kind).to_numpy() for kind in KINDS}
+    rhythmic = (tremor["not_assessed"] == RHYTHMIC_MOVEMENT).to_numpy()
+    return steps | kinds | {"seconds": steps["end_s"] - steps["start_s"], "rhythmic": rhythmic}
 
 
-def _figures(steps: pd.DataFrame, duration_s: float) -> dict[str, float]:
-    seconds, verdict = _durations_s(steps), steps["tremor"].to_numpy(float)
+def _rows(steps: _Steps, positions: np.ndarray) -> _Steps:
+    return {name: values[positions] for name, values in steps.items()}
+
+
+def _figures(steps: _Steps, duration_s: float) -> dict[str, float]:
+    seconds, verdict = steps["seconds"], steps["tremor"]
     assessed_s = float(seconds[~np.isnan(verdict)].sum())
-    rhythmic_s = float(seconds[(steps["not_assessed"] == RHYTHMIC_MOVEMENT).to_numpy()].sum())
-    trembling = steps[verdict == 1]
+    rhythmic_s = float(seconds[steps["rhythmic"]].sum())
+    trembling = _rows(steps, np.flatnonzero(verdict == 1))
+    tremor_s = trembling["seconds"].sum()
     figures = dict.fromkeys(FIGURES, np.nan)
     # A step belongs wholly to the activity at its middle, so steps can add up to more than the activity.
-    fit = min(1.0, duration_s / seconds.sum()) if len(steps) else 1.0
+    fit = min(1.0, duration_s / seconds.sum()) if len(seconds) else 1.0
     figures.update(
         duration_s=duration_s,
         assessed_s=float(assessed_s * fit),
-        tremor_s=float(total_s(trembling) * fit),
+        tremor_s=float(tremor_s * fit),
         rhythmic_s=float(rhythmic_s * fit),
     )
     for name in RMS_COLUMNS.values():
@@ -102,21 +125,22 @@ def _figures(steps: pd.DataFrame, duration_s: float) -> dict[str, float]:
         doubt = rhythmic_s / (assessed_s + rhythmic_s)
         figures["tremor_percent_low"] *= 1 - doubt
         figures["tremor_percent_high"] += (100 - figures["tremor_percent_high"]) * doubt
-        lengths_s = np.bincount(episode_numbers(trembling), _durations_s(trembling))
+        lengths_s = np.bincount(
+            episode_numbers(trembling["start_s"], trembling["end_s"]), trembling["seconds"]
+        )
         figures["episodes"] = len(lengths_s)
         figures["longest_episode_s"] = float(lengths_s.max()) if len(lengths_s) else np.nan
-        if trembling.empty:
+        if not len(lengths_s):
             figures["amplitude_grade"] = 0.0
-        elif total_s(trembling) >= MIN_TREMOR_S:
+        elif tremor_s >= MIN_TREMOR_S:
             figures |= _tremor_figures(trembling)
     return figures
 
 
-def _tremor_figures(trembling: pd.DataFrame) -> dict[str, float]:
-    seconds = _durations_s(trembling)
+def _tremor_figures(trembling: _Steps) -> dict[str, float]:
+    seconds = trembling["seconds"]
     figures = {
-        f"{kind}_percent": float(100 * seconds[(trembling["kind"] == kind).to_numpy()].sum() / seconds.sum())
-        for kind in KINDS
+        f"{kind}_percent": float(100 * seconds[trembling[kind]].sum() / seconds.sum()) for kind in KINDS
     }
     for name in ("frequency_hz", "displacement_mm", "rotation_deg"):
         figures |= _estimate(name, trembling[name], seconds, median_interval, MIN_TREMOR_S)
@@ -125,21 +149,20 @@ def _tremor_figures(trembling: pd.DataFrame) -> dict[str, float]:
         ("rotation_p90_deg", "rotation_deg", 0.9),
         ("stability_index_hz", "stability_index_hz", 0.5),
     ):
-        known = trembling[source].notna().to_numpy()
+        known = ~np.isnan(trembling[source])
         if seconds[known].sum() >= MIN_TREMOR_S:
-            figures[name] = float(np.quantile(trembling[source].to_numpy()[known], quantile))
+            figures[name] = float(np.quantile(trembling[source][known], quantile))
     sizes = (figures.get(name, np.nan) for name in ("displacement_mm", "rotation_deg"))
     return figures | {"amplitude_grade": float(amplitude_grade(*sizes))}
 
 
 def _estimate(
     name: str,
-    column: pd.Series,
+    values: np.ndarray,
     seconds: np.ndarray,
     estimator: Callable[[np.ndarray, np.ndarray], tuple[float, float, float]],
     minimum_s: float,
 ) -> dict[str, float]:
-    values = column.to_numpy(float)
     known = ~np.isnan(values)
     if seconds[known].sum() < minimum_s:
         return {}
