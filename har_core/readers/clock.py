@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from har_core.errors import RecordingTooShort, UnreadableFile
 from har_core.readers.streams import Stream, counted, times_within
-from har_core.recording import Floats
+from har_core.recording import Floats, chunks
 
 RESTART_GAP_S = 1.0
 """Put between the parts where a clock restarted: the true pause is unknown, but it must be a gap."""
@@ -116,8 +116,7 @@ def _unwrap(stream: Stream) -> Stream:
 def _join_restarts(stream: Stream) -> Stream:
     """Where time jumps back, tells a clock that began again from rows that are misplaced or repeated."""
     stream = _without_strays(stream)
-    time_s = stream.time_s.copy()
-    edges = np.r_[0, np.flatnonzero(np.diff(time_s) < -_JUMP_S) + 1, len(time_s)]
+    edges = np.r_[0, np.flatnonzero(np.diff(stream.time_s) < -_JUMP_S) + 1, len(stream.time_s)]
     if len(edges) == 2 or np.median(np.diff(edges)) < _STRAY_SAMPLES < len(edges):
         return stream
     if len(edges) > _MAX_JUMPS:
@@ -125,6 +124,7 @@ def _join_restarts(stream: Stream) -> Stream:
             f"Time jumps back {len(edges) - 2:,} times.",
             "Choose another time column, or none and a rate (--time-column, --rate).",
         )
+    time_s = stream.time_s.copy()
     step_s, restarts = typical_step(time_s), 0
     earlier = [slice(0, edges[1])]
     shift_s, first_s, last_s = 0.0, time_s[: edges[1]].min(), time_s[: edges[1]].max()
@@ -163,7 +163,10 @@ def _without_strays(stream: Stream) -> Stream:
     """Drops the few rows whose stamp is out of order and far from every other, such as a lone zero."""
     order = np.argsort(stream.time_s, kind="stable")
     reach_s = max(2.0, 10 * typical_step(stream.time_s[order]))
-    edges = np.r_[0, np.flatnonzero(np.diff(stream.time_s[order]) > reach_s) + 1, len(order)]
+    apart = [
+        np.diff(stream.time_s[order[rows.start : rows.stop + 1]]) > reach_s for rows in chunks(len(order))
+    ]
+    edges = np.r_[0, np.flatnonzero(np.concatenate(apart)) + 1, len(order)]
     sizes = np.diff(edges)
     stray = np.repeat(sizes < _STRAY_SAMPLES, sizes)
     if not stray.any() or stray.mean() > 0.1:

@@ -66,10 +66,10 @@ class Stream:
         """Only these rows, from now on. It changes the stream, so that a week is never held twice."""
         self.time_s = self.time_s[rows]
         for channel in self.channels.values():
-            kept = np.empty((len(self.time_s), 3), channel.values.dtype, order="F")
-            for axis in range(3):
-                kept[:, axis] = channel.values[:, axis][rows]
-            channel.values = kept
+            values = np.require(channel.values, requirements="W")
+            for axis in values.T:
+                axis[: len(self.time_s)] = axis[rows]
+            channel.values = values[: len(self.time_s)]
         if self.label_codes is not None:
             self.label_codes = self.label_codes[rows]
         if warning:
