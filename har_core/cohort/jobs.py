@@ -10,7 +10,7 @@ from har_core.bundle import MODELS_DIR
 from har_core.cohort.label_request import LabelRequest
 from har_core.errors import InputError, TremorLensError
 from har_core.readers.options import ReadOptions
-from har_core.version import __version__
+from har_core.version import PIPELINE_VERSION, __version__
 
 _SHIPPED_WEIGHTS = ("activity.tlmodel", "tremor_detector.npz")
 
@@ -23,7 +23,8 @@ def file_sha256(path: Path) -> str:
 def installed_release() -> str:
     """Names everything in an installation that results depend on."""
     weights = hashlib.sha256("".join(file_sha256(MODELS_DIR / name) for name in _SHIPPED_WEIGHTS).encode())
-    return f"{__version__} (detector {tremor.VERSION}, weights {weights.hexdigest()[:12]})"
+    parts = f"pipeline {PIPELINE_VERSION}, detector {tremor.VERSION}, weights {weights.hexdigest()[:12]}"
+    return f"{__version__} ({parts})"
 
 
 @dataclass(frozen=True, kw_only=True)

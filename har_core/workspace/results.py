@@ -16,13 +16,11 @@ from har_core.recording import RecordingInfo
 from har_core.signal.quality import Quality
 from har_core.tremor.measures import TremorMeasures
 from har_core.tremor.settings import TremorSettings
-from har_core.version import __version__
+from har_core.version import PIPELINE_VERSION, __version__
 from har_core.workspace.files import replacing
 from har_core.workspace.store import now
 
 RESULTS_NAME = "results.zip"
-PIPELINE_VERSION = 2
-"""Raise it when this file's layout changes, or when quality checks or a stored model give other results."""
 
 _UNREADABLE = (OSError, EOFError, zipfile.BadZipFile, KeyError, ValueError)
 
