@@ -15,7 +15,7 @@ import pandas as pd
 import psutil
 from playwright.sync_api import Browser, sync_playwright
 
-from benchmarks.browser_tab import Tab
+from benchmarks.browser_tab import GLANCE_MS, Tab
 from benchmarks.pages import write_table
 from benchmarks.speed_data import recording_file, worn_recording
 from har_core.workspace import Workspace
@@ -121,18 +121,25 @@ def relabel_rows(browser: Browser, server: Server, week_id: str) -> Iterator[Row
 def _openings(browser: Browser, server: Server, name: str, week_id: str) -> Generator[Row, None, Tab]:
     """Returns a tab with the page open."""
     tab = Tab(browser, server.restart().url)
-    yield f"{name}: first open, the moment a new server listens", _text(tab.load(name, week_id)), ""
+    yield (
+        f"{name}: load its address while the server is still starting, empty cache",
+        _text(tab.load(name, week_id)),
+        "",
+    )
     tab.page.close()
     tab = Tab(browser, server.restart().url)
     tab.page.goto(server.url)
     tab.page.get_by_text("Reads Axivity").wait_for()
-    yield f"{name}: first open on a new server, from its first page", _text(tab.go_to(name)), _OPEN
-    seconds = []
+    tab.page.wait_for_timeout(GLANCE_MS)
+    yield f"{name}: first open on a new server, after 2 s on Upload", _text(tab.go_to(name)), _OPEN
+    again = [tab.load(name, week_id) for _ in range(_REPEATS)]
+    yield f"{name}: load its address again", _text(*again), _OPEN
+    uncached = []
     for _ in range(_REPEATS):
         tab.page.close()
         tab = Tab(browser, server.url)
-        seconds.append(tab.load(name, week_id))
-    yield f"{name}: open its address in a browser with an empty cache", _text(*seconds), _OPEN
+        uncached.append(tab.load(name, week_id))
+    yield f"{name}: load its address in a browser with an empty cache", _text(*uncached), _OPEN
     return tab
 
 

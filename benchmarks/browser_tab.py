@@ -7,6 +7,8 @@ from pathlib import Path
 from playwright.sync_api import Browser, Locator
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
+GLANCE_MS = 2000
+"""Spent on Upload before acting, as a person would."""
 _LONGEST_UPLOAD_MS = 1_800_000
 _PAINTED = "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
 _PLOT = "document.querySelector('.st-key-signals .js-plotly-plot')"
@@ -35,6 +37,7 @@ class Tab:
         self.page.on("websocket", lambda socket: socket.on("framereceived", self._weigh))
 
     def load(self, name: str, recording_id: str) -> float:
+        self.page.goto("about:blank")
         address = f"{self.url}/{name.lower()}?recording={recording_id}"
         return self._timed(lambda: self.page.goto(address, wait_until="commit"), _DRAWN[name])
 
@@ -49,6 +52,7 @@ class Tab:
         """From choosing the file until Review is drawn. ``meanwhile`` is repeated during each wait."""
         field = self.page.locator(".st-key-recording_files input[type=file]")
         field.wait_for(state="attached")
+        self.page.wait_for_timeout(GLANCE_MS)
 
         def choose_and_analyse() -> None:
             self.page.set_default_timeout(_LONGEST_UPLOAD_MS)

@@ -2,26 +2,20 @@
 
 from collections.abc import Sequence
 from functools import partial
-from weakref import WeakKeyDictionary
 
 import streamlit as st
 
 from dashboard.job_cards import show_ending, show_progress
 from dashboard.jobs.analysing import analysis_job, is_brief
+from dashboard.per_analysis import kept
 from dashboard.session import author, workspace
 from dashboard.waiting import wait_for
 from har_core.analysis import Analysis
 from har_core.report.answer import warnings_of
 from har_core.workspace import NotFound, StoredRecording
 
-_cautions: WeakKeyDictionary[Analysis, list[str]] = WeakKeyDictionary()
-
-
-def cautions_of(analysis: Analysis) -> list[str]:
-    """``warnings_of``, kept for every tab: its note on sleep sums up the daytime anew."""
-    if analysis not in _cautions:
-        _cautions[analysis] = warnings_of(analysis)
-    return _cautions[analysis]
+cautions_of = kept(warnings_of)
+"""Its note on sleep sums up the daytime anew."""
 
 
 def analysis_of(stored: StoredRecording) -> Analysis | None:

@@ -1,30 +1,40 @@
-"""Lets the browser fetch and compile Plotly while Streamlit starts, and not only when a chart arrives."""
+"""Plotly takes a browser over a second to compile and start. These let it do so before a chart is due."""
 
+import json
 from pathlib import Path
 
-import streamlit
+import streamlit as st
 from starlette.datastructures import MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-_STATIC = Path(streamlit.__file__).parent / "static"
+_STATIC = Path(st.__file__).parent / "static"
+# Should Streamlit rename the file, there is none, and charts only come later.
+_SCRIPTS = [f"./static/js/{path.name}" for path in _STATIC.glob("static/js/PlotlyChart.*.js")]
 _WITHOUT_PLOTLY = "/relabel"
 
 
+def start_plotly_when_idle() -> None:
+    """For a page without charts, that leads to one with them."""
+    start = f"{json.dumps(_SCRIPTS)}.forEach(path => import(new URL(path, document.baseURI)))"
+    st.html(
+        f"<script>(window.requestIdleCallback ?? setTimeout)(() => {start})</script>",
+        unsafe_allow_javascript=True,
+    )
+
+
 class PlotlyPreload:
+    """Middleware that names the script with the page, so that it is compiled while Streamlit starts."""
+
     def __init__(self, app: ASGIApp) -> None:
         self._app = app
-        scripts = (
-            path.relative_to(_STATIC).as_posix() for path in _STATIC.glob("static/js/PlotlyChart.*.js")
-        )
-        self._links = [f"</{script}>; rel=modulepreload" for script in scripts]
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_with_links(message: Message) -> None:
             if message["type"] == "http.response.start" and message["status"] == 200:
                 headers = MutableHeaders(scope=message)
                 if headers.get("content-type", "").startswith("text/html"):
-                    for link in self._links:
-                        headers.append("link", link)
+                    for script in _SCRIPTS:
+                        headers.append("link", f"<{script}>; rel=modulepreload")
             await send(message)
 
         wanted = scope["type"] == "http" and scope["path"] != _WITHOUT_PLOTLY

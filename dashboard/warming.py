@@ -24,13 +24,16 @@ def warm_up() -> None:
 def _open_latest() -> None:
     """The recording that a page opens when it is not told which."""
     from dashboard.analyses import cautions_of
+    from dashboard.charts.activities import activity_figure
+    from dashboard.charts.timeline import whole_figure
     from dashboard.session import job_queue, workspace
-    from har_core.report.answer import answer_sentences
 
     with suppress(TremorLensError):
         job_queue().tidy()
         latest = max(workspace().recordings.all(), key=lambda stored: stored.added_at, default=None)
         if latest and workspace().is_analysed(latest.id):
             analysis = workspace().analysis(latest.id)
-            answer_sentences(analysis)
             cautions_of(analysis)
+            if not analysis.tasks.empty:
+                activity_figure(analysis, analysis.sensors[-1])
+                whole_figure(analysis, analysis.sensors[-1])

@@ -82,7 +82,9 @@ def show_chart(figure: go.Figure, *, key: str, **options: Any) -> Any:
         paper_bgcolor="white",
         plot_bgcolor="white",
     )
-    axes = {"gridcolor": palette.GRID, "linecolor": palette.GRID, "zeroline": False, "automargin": True}
+    axes: dict[str, Any] = {"gridcolor": palette.GRID, "linecolor": palette.GRID, "zeroline": False}
+    # Measuring tick labels is much of the browser's work, and a figure with fixed margins can do without.
+    axes |= {"tickangle": 0} if figure.layout.margin.autoexpand is False else {"automargin": True}
     figure.update_xaxes(axes).update_yaxes(axes)
     # Plotly's tool bar offers to send a chart to its cloud.
     config = {"displayModeBar": False, "showTips": False, "doubleClick": False}

@@ -9,6 +9,7 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
+from dashboard.per_analysis import kept_figure
 from dashboard.widgets import chart_text
 from har_core.activities import display_name
 from har_core.analysis import Analysis
@@ -24,6 +25,7 @@ _LOG_TICKS = [digit * 10.0**power for power in range(-4, 4) for digit in (1, 3)]
 _NOTE = {"mode": "text", "textposition": "middle right", "hoverinfo": "skip", "cliponaxis": False}
 
 
+@kept_figure
 def activity_figure(analysis: Analysis, sensor: str) -> go.Figure:
     """A row per activity. Every mark carries its activity's position in ``tasks`` as its y value."""
     tasks = analysis.tasks

@@ -1,6 +1,7 @@
 """A time axis that reads as days and clock times, from a week down to tenths of a second."""
 
 from datetime import datetime, timedelta
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -43,6 +44,7 @@ def day_text(moment: datetime) -> str:
     return f"{moment:%a} {moment.day} {moment:%b}"
 
 
+@lru_cache(maxsize=4096)  # Every row of a chart has the same columns.
 def moment_text(time_s: float, start: datetime | None, *, dated: bool) -> str:
     if not (start and dated):
         return time_text(time_s, start)

@@ -6,6 +6,7 @@ import plotly.graph_objects as go
 
 from dashboard.charts.time_axis import nights
 from dashboard.charts.timeline_rows import MOST_BARS, Rows
+from dashboard.per_analysis import kept_figure
 from har_core.analysis import Analysis
 from har_core.evaluation.scores import align
 from har_core.longitudinal.visit import NIGHT_HOURS
@@ -32,20 +33,31 @@ def is_condensed(view: View) -> bool:
 
 def overview_figure(analysis: Analysis, view: View) -> go.Figure:
     whole = View(0.0, analysis.info.duration_s)
-    rows = Rows(whole, analysis.info)
-    rows.add("Whole recording", 22)
-    rows.activities(analysis.activities, named=False)
-    _verdict_row(rows, analysis)
-    _night_row(rows)
     frame = View.around(view.middle_s, max(view.width_s, whole.width_s / 300), whole.end_s)
     across = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1}
     veil = {"fillcolor": "white", "opacity": 0.5, "line": {"width": 0}}
-    rows.shapes += [
+    shapes = [
         across | veil | {"x0": 0, "x1": frame.start_s},
         across | veil | {"x0": frame.end_s, "x1": whole.end_s},
         across | {"x0": frame.start_s, "x1": frame.end_s, "line": {"color": palette.INK, "width": 2}},
     ]
+    return _strip(analysis).update_layout(shapes=shapes)
+
+
+@kept_figure
+def _strip(analysis: Analysis) -> go.Figure:
+    rows = Rows(View(0.0, analysis.info.duration_s), analysis.info)
+    rows.add("Whole recording", 22)
+    rows.activities(analysis.activities, named=False)
+    _verdict_row(rows, analysis)
+    _night_row(rows)
     return rows.finish()
+
+
+@kept_figure
+def whole_figure(analysis: Analysis, sensor: str) -> go.Figure:
+    """The timeline as a long recording opens."""
+    return timeline_figure(analysis, sensor, View(0.0, analysis.info.duration_s), None)
 
 
 def timeline_figure(analysis: Analysis, sensor: str, view: View, traces: Traces | None) -> go.Figure:

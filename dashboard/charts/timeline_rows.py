@@ -29,6 +29,8 @@ class Rows:
     def __init__(self, view: View, info: RecordingInfo) -> None:
         self.view = view
         self.info = info
+        # Without its zone: moments that are equal across zones would share their cached texts.
+        self._start = info.start_time and info.start_time.replace(tzinfo=None)
         self.shapes: list[dict[str, Any]] = []
         self._traces: list[dict[str, Any]] = []
         self._rows: list[tuple[str, int, int, dict[str, Any]]] = []
@@ -167,4 +169,4 @@ class Rows:
         )
 
     def _moment(self, time_s: float) -> str:
-        return moment_text(time_s, self.info.start_time, dated=self.is_long)
+        return moment_text(time_s, self._start, dated=self.is_long)

@@ -1,6 +1,7 @@
 """Analyses a staged recording, and only then gives it to its patient: there is never half of one."""
 
 import json
+from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,8 @@ from dashboard.jobs.job import Job, Order, Status
 from dashboard.jobs.job_queue import JobQueue
 from dashboard.jobs.reading import LABELS, STAGED
 from dashboard.jobs.worker import Run
-from har_core.workspace import Workspace
+from har_core.workspace import Workspace, WorkspaceError
+from har_core.workspace.audit import record_action
 from har_core.workspace.staging import StagedRecording
 
 _VISIT = "visit.json"
@@ -25,6 +27,8 @@ def start_adding(
     details: dict[str, Any],
     labels: pd.DataFrame | None,
     author: str,
+    *,
+    audited: bool = False,
 ) -> Job:
     """The job takes the staged files away."""
     patient = workspace.recordings.receiver(pseudonym)
@@ -42,6 +46,7 @@ def start_adding(
         author=author,
         brief=is_brief([staged.folder]),
         patient_id=patient.id if workspace.patients.exists(patient.id) else None,
+        details={"audited": audited},
     )
     return JobQueue(workspace).start(order, fill)
 
@@ -69,6 +74,15 @@ def work(run: Run, workspace: Workspace) -> Status:
         # By id where there is one, so that a patient who was deleted meanwhile does not come back.
         patient = workspace.patients.get(order.patient_id) if order.patient_id else visit["pseudonym"]
         stored = workspace.recordings.add_staged(patient, staged, details, labels=labels, author=order.author)
+        if order.details["audited"]:
+            with suppress(WorkspaceError):  # The upload itself is in the log already.
+                record_action(
+                    workspace.folder,
+                    order.author,
+                    "stored a recording",
+                    job=run.job.folder.name,
+                    recording=stored.id,
+                )
         return run.done(stored.id)
 
 

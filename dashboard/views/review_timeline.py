@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from dashboard.charts.time_axis import moment_text
-from dashboard.charts.timeline import is_condensed, overview_figure, timeline_figure
+from dashboard.charts.timeline import is_condensed, overview_figure, timeline_figure, whole_figure
 from dashboard.session import workspace
 from dashboard.widgets import errors_shown, show_chart, show_legend
 from har_core.activities import activity_order, display_name
@@ -54,7 +54,12 @@ def render(stored: StoredRecording, analysis: Analysis, sensor: str) -> None:
             traces = signal_traces(workspace().recordings.blocks(stored.id, *reach), sensor, view)
         for key, figure in (
             ("overview", overview_figure(analysis, view)),
-            ("signals", timeline_figure(analysis, sensor, view, traces)),
+            (
+                "signals",
+                whole_figure(analysis, sensor)
+                if view == whole and traces is None
+                else timeline_figure(analysis, sensor, view, traces),
+            ),
         ):
             show_chart(figure, key=key, on_select=partial(_zoom_to_drag, stored, key), selection_mode="box")
         labels = pd.concat([analysis.activities["label"], analysis.segments["label"]]).unique()
@@ -91,8 +96,9 @@ def _controls(stored: StoredRecording, view: View, whole: View) -> None:
     )
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         st.header("Timeline")
+        clock = stored.start_time and stored.start_time.replace(tzinfo=None)
         dated = stored.duration_s > LONG_RECORDING_S
-        start, end = (moment_text(edge_s, stored.start_time, dated=dated) for edge_s in view)
+        start, end = (moment_text(edge_s, clock, dated=dated) for edge_s in view)
         st.caption(f"{start} to {end} ({duration_text(view.width_s)})", width="content")
         for title, icon, target in moves:
             reached = View.around(target.middle_s, target.width_s, whole.end_s)

@@ -9,9 +9,10 @@ import streamlit as st
 from dashboard import uploads
 from dashboard.jobs.adding import awaited_pseudonyms, start_adding
 from dashboard.jobs.job_queue import STARTING
+from dashboard.preloading import start_plotly_when_idle
 from dashboard.read_form import choose_files, forget_reading, job_in_hand, read_with_form
 from dashboard.session import audit, author, job_queue, open_recording, workspace
-from dashboard.sharing import privacy_text
+from dashboard.sharing import is_shared, privacy_text
 from dashboard.views import upload_jobs, upload_samples
 from dashboard.views.upload_labels import ask_for_labels, mapped_labels
 from dashboard.widgets import errors_shown, show_error
@@ -37,6 +38,7 @@ def render() -> None:
             _upload()
         with jobs, errors_shown():
             upload_jobs.render(idle=job_in_hand() is None)
+    start_plotly_when_idle()
 
 
 def _upload() -> None:
@@ -134,7 +136,15 @@ def _analyse(
         )
         return
     with STARTING:  # Two people's new patients must not be given the same unused pseudonym.
-        job = start_adding(workspace(), recording, pseudonym or _pseudonyms()[1], details, labels, author())
+        job = start_adding(
+            workspace(),
+            recording,
+            pseudonym or _pseudonyms()[1],
+            details,
+            labels,
+            author(),
+            audited=is_shared(),
+        )
     _clear()
     upload_jobs.follow(job)
     audit("uploaded a recording", job=job.folder.name)

@@ -1,5 +1,6 @@
 """Tremor by hour and by day, on the device's clock. A period without data is NaN, never zero."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,6 +10,7 @@ from har_core.errors import InputError
 from har_core.longitudinal.estimates import OCCASION, Estimate
 from har_core.longitudinal.mix import Group, common_mix
 from har_core.longitudinal.visit import Visit
+from har_core.tremor.measures import RMS_COLUMNS
 
 MIN_PERIOD_S = 300.0
 """Less assessed time does not stand for an hour or a day."""
@@ -18,25 +20,31 @@ _LONGEST_DAYS = 400
 def by_hour(visit: Visit, measure: str) -> pd.DataFrame:
     """Every hour from the first sample to the last: hour, assessed_s, and ``recorded`` with its interval."""
     hours = _periods(visit, "h")
-    return _table("hour", hours, _split(visit.tremor, visit.clock.floor("h"), hours), measure)
+    return _table("hour", hours, _split(_needed(visit, measure), visit.clock.floor("h"), hours), measure)
 
 
 def by_hour_of_day(visit: Visit, measure: str) -> pd.DataFrame:
     """The same for hours 0 to 23, each over all the days together."""
     _periods(visit, "D")
-    steps = visit.tremor.assign(**{OCCASION: visit.clock.floor("D")})
+    steps = _needed(visit, measure).assign(**{OCCASION: visit.clock.floor("D")})
     return _table("hour", range(24), _split(steps, visit.clock.hour, range(24)), measure)
 
 
 def by_day(visit: Visit, measure: str) -> pd.DataFrame:
     """The same for each day without its night, and ``common_mix``: on activities that the days share."""
     days = _periods(visit, "D")
-    parts = _split(visit.daytime.tremor, visit.daytime.clock.floor("D"), days)
+    parts = _split(_needed(visit.daytime, measure), visit.daytime.clock.floor("D"), days)
     table = _table("day", days, parts, measure)
     enough = table["assessed_s"] >= MIN_PERIOD_S
     groups = [Group(steps if fit else steps.iloc[:0]) for steps, fit in zip(parts, enough, strict=True)]
     mixed = [estimate.named("common_mix") for estimate in common_mix(groups, measure).estimates]
     return table.join(pd.DataFrame(mixed))
+
+
+def _needed(visit: Visit, measure: str) -> pd.DataFrame:
+    """The steps with every other measure blank, which spares hundreds of periods their intervals."""
+    others = {*RMS_COLUMNS.values(), "frequency_hz", "displacement_mm", "rotation_deg", "stability_index_hz"}
+    return visit.tremor.assign(**dict.fromkeys(others - {measure}, math.nan))
 
 
 def _periods(visit: Visit, length: str) -> pd.DatetimeIndex:

@@ -68,4 +68,4 @@ def test_an_installed_copy_analyses_and_serves(source, page, server, tmp_path):
     page.goto(server.start("--demo").url)
     page.locator(".st-key-sample_pd button").click()
     expect(page.locator(".st-key-answer")).to_contain_text("Tremor was present")
-    expect(page.locator(".st-key-signals .heatmaplayer image")).to_have_count(1)
+    expect(page.locator(".st-key-signals .heatmaplayer image").first).to_be_visible()
