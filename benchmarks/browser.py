@@ -83,6 +83,8 @@ def upload_rows(
 
 def review_rows(browser: Browser, server: Server, week_id: str) -> Iterator[Row]:
     tab = yield from _openings(browser, server, "Review", week_id)
+    answers = [_answer_s(browser, server, week_id) for _ in range(_REPEATS)]
+    yield "Review: the same, until the answer can be read", _text(*answers), _OPEN
     steps = []
     while tab.button("Zoom in").is_enabled():
         steps += [tab.move_review(button) for button in ("Zoom in", "Later")]
@@ -95,6 +97,12 @@ def review_rows(browser: Browser, server: Server, week_id: str) -> Iterator[Row]
     tab.page.close()
 
 
+def _answer_s(browser: Browser, server: Server, week_id: str) -> float:
+    tab = Tab(browser, server.url)
+    with tab.page:
+        return tab.load("Review", week_id, only_answer=True)
+
+
 def relabel_rows(browser: Browser, server: Server, week_id: str) -> Iterator[Row]:
     tab = yield from _openings(browser, server, "Relabel", week_id)
     steps, edits, undos, reviews = [tab.move_relabel("All")], [], [], []
@@ -105,8 +113,13 @@ def relabel_rows(browser: Browser, server: Server, week_id: str) -> Iterator[Row
             undos.append(tab.edit("Undo", "Undid"))
         steps.append(tab.move_relabel("Zoom in"))
     yield "Relabel: zoom, at each level from a week to 1 s", _text(*steps), _ACT
-    yield "Relabel: label a span, from 33 h down to 2 s long", _text(*edits), _ACT
-    yield "Relabel: undo", _text(*undos), _ACT
+    yield "Relabel: label a span, from 33 h down to 2 s long", _text(*(first for first, _ in edits)), _ACT
+    yield "Relabel: undo", _text(*(first for first, _ in undos)), _ACT
+    yield (
+        "Relabel: either, until the figures below have followed",
+        _text(*(last for _, last in edits + undos)),
+        _ACT,
+    )
     yield "Relabel: largest chart", f"{tab.largest_chart_bytes / 1e6:.2f} MB", _CHART
     tab.move_relabel("All")
     for number in range(_REPEATS):

@@ -16,6 +16,7 @@ _REVIEW_VIEW = f"String({_PLOT}?._fullLayout?.xaxis.range)"
 _REVIEW_DRAWN = f"""{_PLOT}?.querySelector('.heatmaplayer image')
     && document.querySelector('.st-key-answer') && document.querySelector('.st-key-overview .barlayer path')
     && document.querySelector('[class*=st-key-activities_] .barlayer path')"""
+_ANSWER = "document.querySelector('.st-key-answer p')"
 _EDITOR = "document.querySelector('[data-testid=stBidiComponentIsolated]')?.shadowRoot"
 _RELABEL_DRAWN = f"{_EDITOR}?.querySelector('.editor[aria-busy=false]')"
 _IDLE = "document.querySelector('[data-test-script-state=notRunning]')"
@@ -36,10 +37,12 @@ class Tab:
         self.largest_chart_bytes = 0
         self.page.on("websocket", lambda socket: socket.on("framereceived", self._weigh))
 
-    def load(self, name: str, recording_id: str) -> float:
+    def load(self, name: str, recording_id: str, *, only_answer: bool = False) -> float:
         self.page.goto("about:blank")
         address = f"{self.url}/{name.lower()}?recording={recording_id}"
-        return self._timed(lambda: self.page.goto(address, wait_until="commit"), _DRAWN[name])
+        return self._timed(
+            lambda: self.page.goto(address, wait_until="commit"), _ANSWER if only_answer else _DRAWN[name]
+        )
 
     def go_to(self, name: str) -> float:
         return self._timed(self._clicker(self.page.get_by_role("link", name=name).first), _DRAWN[name])
@@ -75,10 +78,11 @@ class Tab:
             self._clicker(self.page.locator(".editor").get_by_role("button", name=button)), _RELABEL_DRAWN
         )
 
-    def edit(self, button: str, outcome: str) -> float:
-        """Until it is saved, and both the timeline and the figures below it are redrawn."""
+    def edit(self, button: str, outcome: str) -> tuple[float, float]:
+        """Until it is saved and the timeline is redrawn, and until the figures below that are too."""
         told = f"{_EDITOR}.querySelector('.status').textContent.startsWith('{outcome}')"
-        return self._timed(self._clicker(self.button(button)), f"{_RELABEL_DRAWN} && {told} && {_IDLE}")
+        drawn_s = self._timed(self._clicker(self.button(button)), f"{_RELABEL_DRAWN} && {told}")
+        return drawn_s, drawn_s + self._timed(lambda: None, _IDLE)
 
     def select(self, from_share: float, to_share: float) -> None:
         """Drags across Relabel's signal, between two shares of its width."""

@@ -17,7 +17,6 @@ from streamlit import config, net_util
 from dashboard.access.deployment import current
 from dashboard.access.gate import LoginGate
 from dashboard.access.hosts import HostGuard
-from dashboard.preloading import PlotlyPreload
 from dashboard.warming import warm_up
 from har_core.bundle import BUNDLE_DIR
 from har_core.errors import InputError
@@ -45,7 +44,7 @@ def serve(address: str, port: int, login: Login | None, *, browser: bool) -> Non
     app = st.App(
         BUNDLE_DIR / "dashboard" / "app.py",
         secrets=_secrets(login) if login else None,
-        middleware=[*guards, Middleware(PlotlyPreload)],
+        middleware=guards,
         lifespan=announce,
     )
     settings = {

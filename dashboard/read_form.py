@@ -61,6 +61,11 @@ class _Form:
     # A new run of the page can start before the last has stopped.
     lock: threading.RLock = field(default_factory=threading.RLock)
 
+    def __del__(self) -> None:
+        # The tab is gone. A small upload is quickly made again, so it is not kept for another.
+        if self.job and self.job.order.brief:
+            self.job.dismiss()
+
     def key(self, option: str) -> str:
         return f"{_STATE}_{self.number}_{option}"
 

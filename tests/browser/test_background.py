@@ -97,6 +97,18 @@ def test_a_second_user_works_on_while_a_job_runs_and_a_cancel_leaves_nothing(
     assert all(patient.id in path.parts for path in patient_files(workspace))
 
 
+def test_a_damaged_large_file_is_refused_in_the_next_tab(server, page, home_file, tmp_path):
+    workspace, cut = Workspace(server.workspace), tmp_path / "cut.parquet"
+    cut.write_bytes(home_file.read_bytes()[:-1000])
+    page.goto(server.start().url)
+    with lane_taken(workspace):
+        upload(page, "recording_files", cut)
+        expect(page.get_by_text("Reading cut.parquet")).to_be_visible()
+        page = new_tab(page, server.url)
+    expect(page.get_by_role("alert").filter(has_text="cut.parquet")).to_contain_text("Reading failed")
+    assert patient_files(workspace) == []
+
+
 def test_sensor_files_come_one_by_one_and_a_repeated_upload_opens_the_stored_one(server, page, tmp_path):
     table = trembling_arm(60)
     files = [
