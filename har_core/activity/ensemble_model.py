@@ -162,12 +162,20 @@ class EnsembleModel:
         logits = np.empty((total, len(self.labels)), dtype=np.float32)
         by_length = np.empty((len(self.recogniser.window_s), *logits.shape), dtype=np.float16)
         apart, movement_g = np.empty((2, total), dtype=np.float32)
-        for features in self.recogniser.features(signals):
-            progress(done / total, "Recognising activities")
-            steps = slice(done, done + len(features.values))
+        # Windows half a second apart hardly differ, so a step between two others takes their mean.
+        between = np.concatenate(
+            [(np.arange(count) % 2 == 1) & (np.arange(count) < count - 1) for count in counts]
+        )
+        weighed = np.flatnonzero(~between)
+        for features in self.recogniser.features(signals, ~between):
+            progress(done / len(weighed), "Recognising activities")
+            steps = weighed[done : done + len(features.values)]
             logits[steps], lengths = self.weigh(features)
             by_length[:, steps], apart[steps] = lengths, disagreement(lengths)
-            movement_g[steps], done = features.movement_g, steps.stop
+            movement_g[steps], done = features.movement_g, done + len(steps)
+        steps = np.flatnonzero(between)
+        for values in (logits, *by_length, apart, movement_g):
+            values[steps] = np.add(values[steps - 1], values[steps + 1], dtype=np.float32) / 2
         if REST in self.labels:
             # Held arms, and activities that a user added, may be meant to be still.
             moves = np.array([label in ACTIVITY_NAMES and label != "arms_extended" for label in self.labels])

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
+from numpy.typing import NDArray
 
 from har_core.activity.features import Features, window_features
 from har_core.activity.inference import mean_logits
@@ -40,24 +41,28 @@ class Recogniser:
     gyro: Classifiers | None = None
     """Of both sensors together."""
 
-    def features(self, signals: Sequence[Floats]) -> Iterator[Features]:
-        """Of every step in order, a chunk at a time. Where the chunks fall makes no difference."""
+    def features(
+        self, signals: Sequence[Floats], chosen: NDArray[np.bool_] | None = None
+    ) -> Iterator[Features]:
+        """Of every step, or the ``chosen`` ones, in chunks. Where these fall makes no difference."""
         margin = int(max(self.window_s) / STEP_S / 2) + PADDING_STEPS
         parts: list[Floats] = []
-        wanted, steps = [], 0
+        wanted, steps, passed = [], 0, 0
         for number, signal in enumerate(signals, start=1):
             count = step_count(len(signal))
             for first in range(0, count, _CHUNK_STEPS):
                 start, stop = max(0, first - margin), min(count, first + _CHUNK_STEPS)
                 end = None if stop + margin >= count else (stop + margin) * STEP_SAMPLES
                 parts.append(signal[start * STEP_SAMPLES : end])
-                wanted.append(np.arange(first, stop) + steps - start)
+                own = np.arange(first, stop)
+                wanted.append((own if chosen is None else own[chosen[passed + own]]) + steps - start)
                 steps += step_count(len(parts[-1]))
                 if steps >= _CHUNK_STEPS or (number == len(signals) and stop == count):
                     yield window_features(
                         parts, self.window_s, np.concatenate(wanted), any_mounting=self.any_mounting
                     )
                     parts, wanted, steps = [], [], 0
+            passed += count
 
     def log_probabilities(self, features: Features) -> Floats:
         """(classifiers, steps, classes): each window length and their joint one, for each sensor set.

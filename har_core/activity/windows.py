@@ -98,8 +98,10 @@ class Windows:
 
 
 def _as_slice(steps: Integers) -> Integers | slice:
-    """Away from a block's ends the windows slide step by step, and a slice is several times faster."""
-    return slice(steps[0], steps[-1] + 1) if len(steps) and (np.diff(steps) == 1).all() else steps
+    """Away from a block's ends the windows slide evenly, and a slice is several times faster."""
+    strides = np.diff(steps)
+    even = len(strides) and strides.min() == strides.max() > 0
+    return slice(steps[0], steps[-1] + 1, strides[0]) if even else steps
 
 
 def _mirrored(signal: Floats, steps: int) -> Floats:
