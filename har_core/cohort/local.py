@@ -5,10 +5,11 @@ import signal
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ThreadPoolExecutor, wait
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
+from multiprocessing import resource_tracker
 from typing import Any
 
 import psutil
@@ -83,7 +84,7 @@ def in_workers(
             while waiting and (not running or fits(waiting[0])):
                 worker = idle.pop() if idle else _new_worker()
                 # One that died while idle is dropped, and no recording is blamed.
-                with suppress(BrokenExecutor):
+                with suppress(BrokenExecutor), _ctrl_c_held():
                     future = worker.submit(work, waiting[0].job, request)
                     running[future] = waiting.popleft(), worker
             for future in wait(running, return_when=FIRST_COMPLETED).done:
@@ -104,6 +105,20 @@ def in_workers(
 
 def _new_worker() -> Any:
     return ProcessPoolExecutor(1, initializer=_follow, initargs=(os.getpid(),), env=_ONE_THREAD)
+
+
+@contextmanager
+def _ctrl_c_held() -> Iterator[None]:
+    """A worker that starts meanwhile inherits this, and so is deaf to Ctrl-C while it imports, too."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    resource_tracker.ensure_running()  # Started along with the first worker, it would lift the hold.
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _follow(parent_id: int) -> None:

@@ -122,3 +122,25 @@ def test_a_killed_run_takes_its_workers_along_and_resumes_to_the_same_bytes(cli,
     assert "Skipped" in cli("analyze", *paths, "--out", out).out
     cli("analyze", *paths, "--out", tmp_path / "unbroken")
     assert contents(out) == contents(tmp_path / "unbroken")
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs signals")
+def test_a_worker_is_deaf_to_ctrl_c_while_it_starts(tmp_path, monkeypatch, capfd):
+    def work(job, request):
+        from har_core.cohort.jobs import Outcome
+
+        return Outcome(job, {"process": os.getpid()})
+
+    interrupted, wait = [], local.wait
+
+    def interrupting(running, **options):
+        [(_, worker)] = running.values()
+        [process_id] = worker._processes
+        interrupted.append(process_id)
+        os.kill(process_id, signal.SIGINT)
+        return wait(running, **options)
+
+    monkeypatch.setattr(local, "wait", interrupting)
+    [outcome] = in_workers([load(tmp_path / "one")], REQUEST, 1, 10**12, work)
+    assert [outcome.summary["process"]] == interrupted
+    assert "Traceback" not in capfd.readouterr().err
