@@ -17,6 +17,7 @@ from streamlit import config, net_util
 from dashboard.access.deployment import current
 from dashboard.access.gate import LoginGate
 from dashboard.access.hosts import HostGuard
+from dashboard.patient_export import export_route
 from dashboard.warming import warm_up
 from har_core.bundle import BUNDLE_DIR
 from har_core.errors import InputError
@@ -44,6 +45,7 @@ def serve(address: str, port: int, login: Login | None, *, browser: bool) -> Non
     app = st.App(
         BUNDLE_DIR / "dashboard" / "app.py",
         secrets=_secrets(login) if login else None,
+        routes=[export_route],
         middleware=guards,
         lifespan=announce,
     )

@@ -15,7 +15,7 @@ from typing import Any, Literal
 
 from har_core.errors import TremorLensError
 
-Kind = Literal["read", "add", "analyse", "train"]
+Kind = Literal["read", "add", "analyse", "train", "import"]
 LONGEST_START_S = 60
 
 

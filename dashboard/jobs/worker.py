@@ -14,7 +14,13 @@ from pathlib import Path
 from dashboard.jobs.job import CANCELLED, INTERRUPTED, Job, Kind, Status
 from har_core.errors import TremorLensError
 
-_MODULES: dict[Kind, str] = {"read": "reading", "add": "adding", "analyse": "analysing", "train": "training"}
+_MODULES: dict[Kind, str] = {
+    "read": "reading",
+    "add": "adding",
+    "analyse": "analysing",
+    "train": "training",
+    "import": "importing",
+}
 """Each has ``work(run, workspace) -> Status``."""
 _BEAT_S = 0.25
 _FAULT = Status(

@@ -16,8 +16,11 @@ from websockets.sync.client import connect
 
 from dashboard.access import deployment
 from har_core.bundle import BUNDLE_DIR, dashboard_environment
+from har_core.workspace import Workspace
+from tests.jobs.cases import until
 from tests.login import ANA, BEN, CLIENT_SECRET, COOKIE_SECRET, EVE, Provider, client, sign_in
 from tests.server import Server, wait_until_listening
+from tests.workspace.cases import wrist_recording
 
 COMMAND = [sys.executable, "-m", "har_core"]
 GUARDED = [
@@ -28,6 +31,7 @@ GUARDED = [
     *(("GET", path) for path in ("/media/a.pdf", "/component/a/b.js", "/app/static/a", "/auth/user")),
     *(("GET", f"/_stcore/{name}") for name in ("metrics", "host-config", "bidi-components/a/b", "health/x")),
     *((method, "/_stcore/upload_file/a/b") for method in ("PUT", "DELETE", "OPTIONS")),
+    *((method, "/export/a") for method in ("GET", "HEAD")),
     ("HEAD", "/media/a.pdf"),
     ("POST", "/oauth2callback"),
 ]
@@ -148,6 +152,20 @@ def test_loopback_serves_its_own_pages_and_no_proxy_or_other_site(local):
         assert "--login" in browser.get("/", headers={"X-Forwarded-For": "192.0.2.7"}).text
     assert not is_refused(local)
     assert is_refused(local, origin="http://localhost:9000") and is_refused(local, origin="null")
+
+
+def test_an_export_is_sent_from_disk_and_leaves_no_copy(local, tmp_path):
+    workspace = Workspace(local.workspace)
+    stored = workspace.recordings.add("Jane Roe", wrist_recording())
+    with client(local) as browser:
+        sent = browser.get(f"/export/{stored.patient_id}")
+        until(lambda: not list(workspace.folder.rglob("export.zip")))
+        workspace.patients.delete(stored.patient_id)
+        assert browser.get(f"/export/{stored.patient_id}").status_code == 404
+    assert "Jane-Roe.tremorlens.zip" in sent.headers["content-disposition"]
+    assert "no-store" in sent.headers["cache-control"]
+    (tmp_path / "sent.zip").write_bytes(sent.content)
+    assert Workspace(tmp_path / "other").import_patient(tmp_path / "sent.zip").pseudonym == "Jane Roe"
 
 
 def test_with_a_login_only_the_public_host_is_served(shared, provider, browser):
