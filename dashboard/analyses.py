@@ -6,12 +6,14 @@ from functools import partial
 import streamlit as st
 
 from dashboard.job_cards import show_ending, show_progress
-from dashboard.jobs.analysing import analysis_job, is_brief
+from dashboard.jobs.analysing import analysis_job, failed_jobs, is_brief
 from dashboard.per_analysis import kept
 from dashboard.session import author, workspace
 from dashboard.waiting import wait_for
+from dashboard.widgets import plain
 from har_core.analysis import Analysis
 from har_core.report.answer import warnings_of
+from har_core.report.words import list_text
 from har_core.workspace import NotFound, StoredRecording
 
 cautions_of = kept(warnings_of)
@@ -20,6 +22,22 @@ cautions_of = kept(warnings_of)
 
 def analysis_of(stored: StoredRecording) -> Analysis | None:
     return wait_for(partial(workspace().analysis, stored.id)) if all_analysed([stored]) else None
+
+
+def without_failures(recordings: Sequence[StoredRecording]) -> list[StoredRecording]:
+    """For a page that can do without some: names those whose analysis failed, and returns the rest."""
+    failed = failed_jobs(workspace(), [one for one in recordings if not workspace().is_analysed(one.id)])
+    for job in dict.fromkeys(failed.values()):
+        names = list_text([f"“{one.name}”" for one in recordings if failed.get(one.id) == job])
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.warning(
+                plain(
+                    f"Left out, since the analysis failed: {names}. {job.status.message} {job.status.remedy}"
+                ),
+                icon=":material/warning:",
+            )
+            st.button("Analyse again", key=f"again_{job.folder.name}", on_click=job.dismiss)
+    return [one for one in recordings if one.id not in failed]
 
 
 def all_analysed(recordings: Sequence[StoredRecording]) -> bool:

@@ -55,19 +55,24 @@ def open_recording(recording_id: str, on_page: str = "review") -> None:
 
 
 def choose_patient() -> Patient | None:
-    """Draws the patient picker; or, if there is nobody yet, a way to Upload."""
+    """Draws the patient picker, if there is anybody."""
     stored = _pick_patient()
     return workspace().patients.get(stored.patient_id) if stored else None
 
 
 def choose_recording() -> StoredRecording | None:
-    """Draws the patient and recording pickers side by side; or, if there is none yet, a way to Upload."""
+    """Draws the patient and recording pickers side by side, if there is a recording."""
     with st.container(horizontal=True):
         stored = _pick_patient()
         if stored:
             own = workspace().recordings.all(stored.patient_id)
             _picker("Recording", {one.id: recording_title(one) for one in own}, stored.id)
     return stored
+
+
+def offer_upload() -> None:
+    st.info("There is no recording yet.", icon=":material/info:")
+    st.page_link(page("upload"), label="Upload one, or open a sample", icon=":material/upload_file:")
 
 
 def recording_title(stored: StoredRecording) -> str:
@@ -78,9 +83,6 @@ def recording_title(stored: StoredRecording) -> str:
 def _pick_patient() -> StoredRecording | None:
     recordings = {stored.id: stored for stored in workspace().recordings.all()}
     if not recordings:
-        with st.container():
-            st.info("There is no recording yet.", icon=":material/info:")
-            st.page_link(page("upload"), label="Upload one, or open a sample", icon=":material/upload_file:")
         return None
     # The address carries the choice through a refresh; the session carries it between pages.
     wanted = (st.session_state.get(_OPEN), st.query_params.get("recording"))

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 _MOST_BRIEF_SAMPLES = 500_000
 _POLL_S = 0.25
+_BEGUN = ".begun"
 
 
 class ServedWorkspace(Workspace):
@@ -51,6 +52,8 @@ def analysis_job(workspace: Workspace, lacking: Sequence[StoredRecording], autho
         for job in queue.all("analyse"):
             ordered, status = job.order.details["recordings"], job.status
             if lacking[0].id in ordered:
+                if status.state == "failed" and lacking[0].id not in _attempted(job):
+                    continue
                 same = ordered[lacking[0].id] == keys[lacking[0].id]
                 if status.active or (same and status.state != "done"):
                     return job
@@ -66,11 +69,29 @@ def analysis_job(workspace: Workspace, lacking: Sequence[StoredRecording], autho
         return queue.start(order)
 
 
+def failed_jobs(workspace: Workspace, lacking: Sequence[StoredRecording]) -> dict[str, Job]:
+    """By recording id: the job that failed on it, with the model and band now in use."""
+    wanted = {stored.id for stored in lacking}
+    return {
+        recording_id: job
+        for job in JobQueue(workspace).all("analyse")
+        if job.status.state == "failed"
+        for recording_id in wanted & _attempted(job)
+        if job.order.details["recordings"][recording_id] == workspace.results_key(recording_id)
+    }
+
+
+def _attempted(job: Job) -> set[str]:
+    """Those that a dead worker never reached are not to blame, unless it reached none."""
+    return {path.stem for path in job.folder.glob(f"*{_BEGUN}")} or set(job.order.details["recordings"])
+
+
 def work(run: Run, workspace: Workspace) -> Status:
     """One recording that cannot be analysed does not stop the rest."""
     ids, refusals = list(run.job.order.details["recordings"]), []
     make_private_folder(run.job.scratch)
     for number, recording_id in enumerate(ids):
+        (run.job.folder / f"{recording_id}{_BEGUN}").touch()
         try:
             with suppress(NotFound):
                 share = part(run.progress, number / len(ids), (number + 1) / len(ids))

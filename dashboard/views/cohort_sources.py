@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 import streamlit as st
 
-from dashboard.analyses import all_analysed
+from dashboard.analyses import all_analysed, without_failures
 from dashboard.navigation import page
 from dashboard.session import workspace
 from dashboard.widgets import plain, progress_bar
@@ -27,20 +27,23 @@ def stored_rows() -> pd.DataFrame | None:
     if cohort.rows.empty and not cohort.pending:
         _offer_samples()
         return None
+    pending = without_failures(cohort.pending)
     asked = st.session_state.get(_ASKED, False)
     # The request stands for as long as a background job is working on it.
-    in_background = st.session_state[_ASKED] = asked and not all_analysed(cohort.pending)
+    in_background = st.session_state[_ASKED] = asked and not all_analysed(pending)
     if asked and not in_background:
-        due = cohort.pending
-    elif asked or _is_quick(cohort.pending):
-        due = [one for one in cohort.pending if workspace().is_analysed(one.id)]
+        due = pending
+    elif asked or _is_quick(pending):
+        due = [one for one in pending if workspace().is_analysed(one.id)]
     else:
         due = []
     failures = _add(due)
     if due:
         cohort = stored_cohort(workspace())
-    if cohort.pending:
-        _show_pending(cohort.pending, failures, offer=not in_background)
+        uncounted = {one.id for one in cohort.pending}
+        pending = [one for one in pending if one.id in uncounted]
+    if pending:
+        _show_pending(pending, failures, offer=not in_background)
     return cohort.rows
 
 

@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from dashboard.analyses import all_analysed
-from dashboard.session import choose_patient, workspace
+from dashboard.analyses import all_analysed, without_failures
+from dashboard.session import choose_patient, offer_upload, workspace
 from dashboard.views import (
     patient_change,
     patient_clock,
@@ -30,11 +30,13 @@ def render() -> None:
         st.title("Patient", width="content")
         patient = choose_patient()
     if patient is None:
+        offer_upload()
         patient_file.import_button()
         return
     with st.container():
-        ready = all_analysed(workspace().recordings.all(patient.id))
-    case = open_case(patient, complete=ready)
+        usable = without_failures(workspace().recordings.all(patient.id))
+        ready = all_analysed(usable)
+    case = open_case(patient, [stored.id for stored in usable if ready])
     with header:
         if case.simulated:
             simulated_badge()
@@ -45,7 +47,7 @@ def render() -> None:
             st.warning(
                 plain(f"“{name}” is left out. {error.cause} {error.remedy}"), icon=":material/warning:"
             )
-    if not ready:  # Nothing is compared while a visit is missing, but one can be deleted.
+    if not (ready and usable):  # Nothing is compared while a visit is on its way, but one can be deleted.
         with errors_shown():
             patient_visits.render(case)
         return

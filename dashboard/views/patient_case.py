@@ -1,13 +1,13 @@
 """What the Patient page's tabs share: the open patient's visits, and the controls that they all use."""
 
-import re
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 import pandas as pd
 import streamlit as st
 
+from dashboard.patient_export import file_stem
 from dashboard.session import workspace
 from dashboard.widgets import plain, progress_bar
 from har_core.errors import TremorLensError
@@ -44,8 +44,8 @@ class Case:
         return self._results[key]
 
 
-def open_case(patient: Patient, *, complete: bool = True) -> Case:
-    """Unless it is to be ``complete``, the recordings that have no results yet are left out."""
+def open_case(patient: Patient, to_analyse: Collection[str]) -> Case:
+    """A recording that has no results yet is left out, unless its id is in ``to_analyse``."""
     revision = workspace().patient_revision(patient.id)
     case = st.session_state.get(_CASE)
     # The bar keeps its place even when unused, so that what follows is not rebuilt by the browser.
@@ -58,7 +58,7 @@ def open_case(patient: Patient, *, complete: bool = True) -> Case:
             title = f"{date_text(stored.start_time)} · {stored.name}" if stored.start_time else stored.name
             # A list tells its entries apart by their text.
             case.titles[stored.id] = f"{title} ({number + 1})" if title in case.titles.values() else title
-            if not (complete or workspace().is_analysed(stored.id)):
+            if not (stored.id in to_analyse or workspace().is_analysed(stored.id)):
                 continue
             share = part(progress, number / len(recordings), (number + 1) / len(recordings))
             try:
@@ -111,10 +111,6 @@ def show_answer(sentences: Sequence[str], cautions: Sequence[str], notes: str = 
 def show_cautions(cautions: Sequence[str]) -> None:
     if cautions:
         st.warning("  \n".join(map(plain, cautions)), icon=":material/warning:")
-
-
-def file_stem(patient: Patient) -> str:
-    return re.sub(r"\W+", "-", patient.pseudonym).strip("-")[:50] or "patient"
 
 
 def offer_tables(case: Case, topic: str, tables: Mapping[str, pd.DataFrame]) -> None:

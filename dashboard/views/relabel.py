@@ -3,7 +3,7 @@
 import streamlit as st
 
 from dashboard.analyses import analysis_of
-from dashboard.session import author, choose_recording, workspace
+from dashboard.session import author, choose_recording, offer_upload, workspace
 from dashboard.views import relabel_panels
 from dashboard.views.relabel_adapt import show_adaptation
 from dashboard.views.relabel_desk import Desk, entry_text, span_text
@@ -20,11 +20,14 @@ _CONFLICTS_SHOWN = 3
 
 
 def render() -> None:
-    with st.container(horizontal=True, vertical_alignment="center"):
+    header = st.container(horizontal=True, vertical_alignment="center")
+    with header:
         st.title("Relabel", width="content")
         stored = choose_recording()
-        if stored is None:
-            return
+    if stored is None:
+        offer_upload()
+        return
+    with header:
         if stored.info.simulated or workspace().patients.get(stored.patient_id).simulated:
             simulated_badge()
     # One fixed place for all that comes and goes, so that the timeline below is never built anew.

@@ -8,7 +8,7 @@ import streamlit as st
 
 from dashboard.analyses import analysis_of, cautions_of
 from dashboard.charts.scores import confusion_figure, per_activity_figure
-from dashboard.session import audit, choose_recording, workspace
+from dashboard.session import audit, choose_recording, offer_upload, workspace
 from dashboard.sharing import affects_everyone
 from dashboard.views import review_activities, review_research, review_timeline
 from dashboard.widgets import errors_shown, plain, show_chart, simulated_badge
@@ -44,6 +44,7 @@ def render() -> None:
         st.title("Review", width="content")
         stored = choose_recording()
     if stored is None:
+        offer_upload()
         return
     with st.container():
         analysis = analysis_of(stored)

@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 from streamlit.testing.v1 import AppTest
 
+from dashboard.jobs.job import INTERRUPTED, Job, Order
 from har_core.recording import Recording
 from har_core.workspace import Workspace
 from har_core.workspace.cohort_rows import keep_figures, stored_cohort
@@ -75,3 +76,19 @@ def test_an_imported_study_is_there_at_once_without_its_simulated_person(cli, wo
     assert rest[["Group", "People"]].to_numpy().tolist() == [["Parkinson’s disease", "1"], ["Control", "1"]]
     # One of the patient's wrists trembles at rest, and a step of 2 s may straddle the other's onset.
     assert rest["Median"].str.rstrip("%").astype(int).tolist() == pytest.approx([50, 0], abs=5)
+
+
+@pytest.mark.parametrize("name", ["cohort", "patient"])
+def test_a_failed_analysis_is_named_and_the_rest_are_shown(workspace, name):
+    good, bad = add(workspace, "A"), add(workspace, "A")
+    workspace.recordings.update(bad.id, name="week")
+    keep_figures(workspace, good.id)
+    folder = workspace.folder / "jobs" / "1"
+    folder.mkdir(parents=True)
+    details = {"recordings": {bad.id: workspace.results_key(bad.id)}}
+    Job.create(folder, Order(kind="analyse", name="week", author="", details=details)).end(INTERRUPTED)
+    script = f"from dashboard.views.{name} import render; render()"
+    page = AppTest.from_string(script, default_timeout=120).run()
+    assert not page.exception and not workspace.is_analysed(bad.id)
+    assert "Left out" in page.warning[0].value and "week" in page.warning[0].value
+    assert page.tabs if name == "patient" else page.get("plotly_chart")

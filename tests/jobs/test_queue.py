@@ -2,11 +2,13 @@ import errno
 import os
 from dataclasses import replace
 from datetime import datetime
+from functools import partial
+from unittest.mock import Mock
 
 import pandas as pd
 import pytest
 
-from dashboard.jobs import adding, analysing, job_queue, reading
+from dashboard.jobs import adding, analysing, importing, job_queue, reading
 from dashboard.jobs.job import INTERRUPTED, Job, Order, Status
 from dashboard.jobs.job_queue import PAUSED_FOR_S, JobQueue
 from har_core import analysis as pipeline
@@ -172,3 +174,32 @@ def test_the_server_leaves_a_new_analysis_to_one_worker(workspace, long, monkeyp
         assert analysing.analysis_job(served, [stored], "Ben") == job
         job.dismiss()
     assert served.analysis(stored.id).settings.band_hz == (3, 9)
+
+
+def test_a_failed_job_holds_up_only_the_recording_that_it_was_working_on(workspace, monkeypatch):
+    both = guilty, innocent = [
+        workspace.recordings.add(name, replace(wrist_recording(), gyro=gyro))
+        for name, gyro in (("A", None), ("B", wrist_recording().gyro))
+    ]
+    monkeypatch.setattr(analysing, "Order", partial(Order, brief=True))
+    with monkeypatch.context() as patch:
+        patch.setattr(Workspace, "write_analysis", Mock(side_effect=MemoryError))
+        failed = analysing.analysis_job(workspace, both, "Ana")
+        assert ended(failed) == INTERRUPTED
+    assert analysing.failed_jobs(workspace, both) == {guilty.id: failed}
+    assert ended(analysing.analysis_job(workspace, [innocent], "Ana")).state == "done"
+    assert analysing.analysis_job(workspace, [guilty], "Ana") == failed
+    workspace.set_band((3, 9))
+    assert analysing.failed_jobs(workspace, both) == {}
+
+
+def test_a_large_archive_is_imported_outside_the_server(workspace, tmp_path, monkeypatch):
+    stored = workspace.recordings.add("Jane", wrist_recording())
+    workspace.export_patient(stored.patient_id, tmp_path / "jane.zip")
+    other = Workspace(tmp_path / "other")
+    monkeypatch.setattr(importing, "_MOST_BRIEF_BYTES", 0)
+    monkeypatch.setattr(Workspace, "import_patient", None)
+    job = importing.start_importing(JobQueue(other), tmp_path / "jane.zip", "P7", "Ana", audited=False)
+    copy = other.recordings.get(ended(job).result)
+    assert other.patients.get(copy.patient_id).pseudonym == "P7"
+    assert not job.scratch.exists()
