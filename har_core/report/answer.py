@@ -129,6 +129,8 @@ def _affected(tasks: pd.DataFrame) -> pd.DataFrame:
 
 
 def _why_not_assessed(analysis: Analysis) -> str:
+    if "filtered" in analysis.quality.details:
+        return "The samples were low-pass filtered, which can hide or mimic a tremor. Export them unfiltered."
     causes = analysis.tremor["not_assessed"].dropna()
     if len(causes) > len(analysis.tremor) / 2:
         return f"The main reason: {causes.mode().iloc[0]}."

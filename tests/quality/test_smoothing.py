@@ -4,6 +4,7 @@ from scipy.signal import butter, lfilter, resample_poly, sosfiltfilt
 
 from har_core import Recording, analyze
 from har_core.readers import read_study
+from har_core.report.answer import answer_sentences
 from har_core.signal.quality import assess_quality
 from tests.recordings import trembling_arm
 
@@ -34,6 +35,7 @@ def test_a_filter_in_the_tremor_band_gives_no_verdict(rate_hz, cutoff_hz, seed):
     analysis = analyze(recorded(low_passed(raw, rate_hz, cutoff_hz), rate_hz))
     assert analysis.tremor["tremor"].isna().all()
     assert "Export the unfiltered samples" in " ".join(analysis.quality.warnings)
+    assert "low-pass filtered" in answer_sentences(analysis)[1]
 
 
 def test_an_interpolated_file_reads_as_its_original():
