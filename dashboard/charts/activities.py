@@ -175,9 +175,11 @@ def _power_panel(figure: go.Figure, table: pd.DataFrame, unit: str) -> None:
     notes = table["people"].map(
         lambda people: "no healthy range" if math.isnan(people) else f"{people:.0f} healthy people"
     )
-    _notes(figure, 4, 10**right, notes.where(table["rms"].notna(), TOO_LITTLE_DATA))
+    _notes(
+        figure, 4, 10 ** (right + 0.02 * (right - left)), notes.where(table["rms"].notna(), TOO_LITTLE_DATA)
+    )
     ticks = [tick for tick in _LOG_TICKS if left <= math.log10(tick) <= right]
-    reach = [left, right + 0.3 * (right - left)]
+    reach = [left, right + 0.33 * (right - left)]
     figure.update_xaxes(
         col=4, type="log", range=reach, tickvals=ticks, ticktext=[f"{tick:g}" for tick in ticks]
     )

@@ -23,8 +23,8 @@ EXPLANATIONS = {
     "90th percentile": "The amplitude exceeded in the worst tenth of the time with tremor.",
     "Amplitude grade": "Size on a logarithmic scale from 0 to 3. It is not a clinical rating.",
     "Episodes": "Unbroken runs of tremor.",
-    "Kind": "Tremor time at rest, in a held posture and in action, where that can be told.",
-    "Stability index": "How much the frequency varies from cycle to cycle. A description, not a diagnosis.",
+    "Kind": "Tremor time at rest, in a held posture and in action, if known.",
+    "Stability index": "How much the frequency varies between cycles. It is not a diagnosis.",
 }
 
 

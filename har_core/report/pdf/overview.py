@@ -94,6 +94,6 @@ def draw_character(sheet: Sheet, analysis: Analysis, bottom: float) -> None:
     for name in _CHARACTER:
         y = sheet.y + 6
         sheet.text(LEFT, y, name, BODY._replace(size=7.3))
-        sheet.text(LEFT + 72, y, texts[name], BODY._replace(size=7.3), 150)
-        sheet.text(LEFT + 226, y, EXPLANATIONS[name], NOTE._replace(size=6.3), SPAN - 226)
+        sheet.text(LEFT + 66, y, texts[name], BODY._replace(size=7.3), 206)
+        sheet.text(LEFT + 274, y, EXPLANATIONS[name], NOTE._replace(size=6.3), SPAN - 274)
         sheet.y += 12
