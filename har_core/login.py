@@ -25,7 +25,7 @@ _REQUIRED = {
     "allowed_users": list,
 }
 _OPTIONAL = {"user_claim": str, "trust_email": bool, "session_hours": (int, float), "studies": str}
-_SEE_MANUAL = "docs/deployment.md has an example."
+_SEE_MANUAL = "The manual has an example: docs/deployment.md in TremorLens's source."
 _DISCOVERY = "/.well-known/openid-configuration"
 _USUAL_PORTS = {"http": 80, "https": 443}
 _SHORTEST_SECRET = 32
@@ -104,7 +104,7 @@ def listening_plan(host: str, login_path: Path | None) -> tuple[str, Login | Non
     if not (find_spec("authlib") and (find_spec("httpx") or find_spec("httpx2"))):
         raise InputError(
             "Signing in needs the server extra, which is not installed.",
-            "In the TremorLens folder, run: pip install '.[server]'",
+            "Run pip install 'streamlit[auth]', or in a checkout: pip install -e '.[server]'.",
         )
     return address, login
 

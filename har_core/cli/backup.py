@@ -10,7 +10,9 @@ from har_core.cli.import_ import WorkspaceFlag
 
 
 def command(
-    out: Annotated[Path, typer.Option(help="A new folder, which becomes a workspace of its own.")],
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", help="A new folder, which becomes a workspace of its own.")
+    ],
     workspace: WorkspaceFlag = None,
 ) -> None:
     """Copy the whole workspace, safely even while people are editing."""

@@ -16,27 +16,39 @@ _SHIPPED = "shipped"
 
 def command(
     studies: Studies,
-    out: Annotated[Path, typer.Option(help="The folder for the report's files.")],
-    method: Annotated[str | None, typer.Option(help=METHOD_HELP)] = None,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the report's files.")],
+    method: Annotated[str | None, typer.Option(metavar="NAME", help=METHOD_HELP)] = None,
     model: Annotated[
         str | None,
-        typer.Option(help=f"Test this model file (or '{_SHIPPED}') as it is, on people that it never saw."),
+        typer.Option(
+            metavar="FILE",
+            help=f"Test this model file (or '{_SHIPPED}') as it is, on people that it never saw.",
+        ),
     ] = None,
     split: Annotated[
-        Literal["person", "study"] | None, typer.Option(help="Who is held out. Default: person.")
+        Literal["person", "study"] | None,
+        typer.Option(metavar="person|study", help="Who is held out. Default: person."),
     ] = None,
     folds: Annotated[
         int | None,
         typer.Option(
-            min=2, help="Folds by person. Default: 7; for tremor-svm and diagnosis-cnn, their papers' splits."
+            metavar="N",
+            min=2,
+            help="Folds by person. Default: 7; for tremor-svm and diagnosis-cnn, their papers' splits.",
         ),
     ] = None,
     per: Annotated[
         Literal["second", "trial"] | None,
-        typer.Option(help="What is scored. Default: trial for segmented methods, otherwise second."),
+        typer.Option(
+            metavar="second|trial",
+            help="What is scored. Default: trial for segmented methods, otherwise second.",
+        ),
     ] = None,
     trial_seconds: Annotated[
-        float | None, typer.Option(help="Score per trial, cutting longer trials into pieces of this length.")
+        float | None,
+        typer.Option(
+            metavar="SECONDS", help="Score per trial, cutting longer trials into pieces of this length."
+        ),
     ] = None,
     quick: Quick = False,
     own_labels: OwnLabels = False,

@@ -20,7 +20,8 @@ if TYPE_CHECKING:
     from har_core.workspace import StoredRecording, Workspace
 
 WorkspaceFlag = Annotated[
-    Path | None, typer.Option("--workspace", help="Where patients are stored. Default: your data folder.")
+    Path | None,
+    typer.Option("--workspace", metavar="DIR", help="Where patients are stored. Default: your data folder."),
 ]
 Job = tuple[str, Callable[[Progress], str]]
 """A source's name, and a function that imports it and says what it did."""
@@ -34,7 +35,10 @@ def command(
     paths: Annotated[list[Path], typer.Argument(help="Recordings, patient archives or study folders.")],
     patient: Annotated[
         str | None,
-        typer.Option(help="The recordings' pseudonym; a new one for an archive; a prefix for a study's."),
+        typer.Option(
+            metavar="PSEUDONYM",
+            help="The recordings' pseudonym; a new one for an archive; a prefix for a study's.",
+        ),
     ] = None,
     wrist: Annotated[str | None, typer.Option(metavar="left|right", help="Where it was worn.")] = None,
     start: Annotated[
@@ -43,10 +47,13 @@ def command(
             formats=_START_FORMATS, metavar="TIME", help="Such as 2025-03-14T09:30. Default: the file's."
         ),
     ] = None,
-    notes: Annotated[str, typer.Option(help="Notes on the recordings.")] = "",
+    notes: Annotated[str, typer.Option(metavar="TEXT", help="Notes on the recordings.")] = "",
     folder: WorkspaceFlag = None,
     out: Annotated[
-        Path | None, typer.Option(help="Instead, turn a public data set's download into this study folder.")
+        Path | None,
+        typer.Option(
+            metavar="DIR", help="Instead, turn a public data set's download into this study folder."
+        ),
     ] = None,
     *,
     labels: LabelRequest | None,

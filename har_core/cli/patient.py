@@ -37,7 +37,7 @@ def list_patients(folder: WorkspaceFlag = None) -> None:
 @commands.command()
 def export(
     pseudonym: _Pseudonym,
-    out: Annotated[Path, typer.Option(help="The zip to write.")],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The zip to write.")],
     folder: WorkspaceFlag = None,
 ) -> None:
     """Write one patient, whole, as a zip for `tremorlens import`."""
@@ -53,7 +53,7 @@ def export(
 
 @commands.command()
 def labels(
-    out: Annotated[Path, typer.Option(help="The study folder to write.")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The study folder to write.")],
     pseudonyms: Annotated[list[str] | None, typer.Argument(help="Default: all but the samples.")] = None,
     folder: WorkspaceFlag = None,
 ) -> None:

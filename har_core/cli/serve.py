@@ -24,7 +24,7 @@ def command(
         bool, typer.Option("--demo", help="Prepare the simulated sample patients first.")
     ] = False,
     port: Annotated[
-        int | None, typer.Option(min=1, max=65535, help="Default: 8501, or the next free port.")
+        int | None, typer.Option(metavar="N", min=1, max=65535, help="Default: 8501, or the next free port.")
     ] = None,
     workspace: WorkspaceFlag = None,
     browser: Annotated[bool, typer.Option(help="Open a browser, where there is a screen.")] = True,

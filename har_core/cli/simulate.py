@@ -21,16 +21,22 @@ class Group(StrEnum):
 
 
 def command(
-    out: Annotated[Path, typer.Option(help="The study folder to write.")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The study folder to write.")],
     group: Annotated[
-        list[Group] | None, typer.Option(help="Parkinson's, essential tremor or control. Default: all three.")
+        list[Group] | None,
+        typer.Option(
+            metavar="pd|et|control", help="Parkinson's, essential tremor or control. Default: all three."
+        ),
     ] = None,
     minutes: Annotated[
-        float | None, typer.Option(help="Length of each recording. Default: 40 to 180, as in the samples.")
+        float | None,
+        typer.Option(metavar="N", help="Length of each recording. Default: 40 to 180, as in the samples."),
     ] = None,
-    visits: Annotated[int, typer.Option(min=1, max=2, help="Recordings per person.")] = 2,
-    rate: Annotated[float, typer.Option(help="Samples per second.")] = 30,
-    seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same recordings.")] = 0,
+    visits: Annotated[int, typer.Option(metavar="N", min=1, max=2, help="Recordings per person.")] = 2,
+    rate: Annotated[float, typer.Option(metavar="HZ", help="Samples per second.")] = 30,
+    seed: Annotated[
+        int, typer.Option(metavar="N", min=0, help="The same seed gives the same recordings.")
+    ] = 0,
     csv: Annotated[bool, typer.Option("--csv", help="Write recordings as CSV, not Parquet.")] = False,
 ) -> None:
     """Write simulated people, with true labels and dose times, as a study folder."""

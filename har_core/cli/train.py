@@ -13,11 +13,18 @@ from har_core.progress import part
 
 def command(
     studies: Studies,
-    out: Annotated[Path, typer.Option(help="The model file to write, such as clinic.tlmodel.")],
-    method: Annotated[str, typer.Option(help=METHOD_HELP, show_default=False)] = "ensemble",
-    name: Annotated[str | None, typer.Option(help="The name on its card. Default: the file's.")] = None,
+    out: Annotated[
+        Path, typer.Option(metavar="FILE", help="The model file to write, such as clinic.tlmodel.")
+    ],
+    method: Annotated[str, typer.Option(metavar="NAME", help=METHOD_HELP, show_default=False)] = "ensemble",
+    name: Annotated[
+        str | None, typer.Option(metavar="TEXT", help="The name on its card. Default: the file's.")
+    ] = None,
     folds: Annotated[
-        int | None, typer.Option(min=2, help="First test on unseen people in this many folds, for the card.")
+        int | None,
+        typer.Option(
+            metavar="N", min=2, help="First test on unseen people in this many folds, for the card."
+        ),
     ] = None,
     quick: Quick = False,
     own_labels: OwnLabels = False,
