@@ -16,6 +16,10 @@ from tests.recordings import trembling_arm, write_plain
 
 pytestmark = pytest.mark.browser
 ROOT = Path(__file__).parents[2]
+# Other rows of a long timeline are images too, and some of them are transparent.
+SPECTROGRAM_DRAWN = """() => [...document.querySelectorAll('.st-key-signals .heatmaplayer .hm')].some(
+    row => row.__data__[0].trace.name === 'spectrogram' && row.querySelector('image')?.getBBox().height > 50
+)"""
 
 
 def run(*command, cwd=None):
@@ -68,4 +72,4 @@ def test_an_installed_copy_analyses_and_serves(source, page, server, tmp_path):
     page.goto(server.start("--demo").url)
     page.locator(".st-key-sample_pd button").click()
     expect(page.locator(".st-key-answer")).to_contain_text("Tremor was present")
-    expect(page.locator(".st-key-signals .heatmaplayer image").first).to_be_visible()
+    page.wait_for_function(SPECTROGRAM_DRAWN)
