@@ -28,7 +28,7 @@ def issues(recording):
 
 
 @pytest.mark.parametrize("seed", range(3))
-@pytest.mark.parametrize(("rate_hz", "cutoff_hz"), [(20, 8), (20, 5), (50, 6), (100, 5)])
+@pytest.mark.parametrize(("rate_hz", "cutoff_hz"), [(20, 8), (20, 5), (50, 6), (100, 5), (50, 2.5)])
 def test_a_filter_in_the_tremor_band_gives_no_verdict(rate_hz, cutoff_hz, seed):
     raw = restless_arm(rate_hz, seed)
     assert "filtered" not in issues(recorded(raw, rate_hz))
@@ -54,6 +54,23 @@ def test_a_strong_tremor_is_no_cliff():
     table = trembling_arm(120)
     acc = table[["acc_x", "acc_y", "acc_z"]].to_numpy() * [10, 1, 1]
     assert not issues(recorded(acc, 50)) & {"filtered", "interpolated"}
+
+
+@pytest.mark.parametrize("frequency_hz", [0.8, 1.1, 1.4, 1.6, 1.9, 2.5])
+def test_slow_movement_alone_is_not_taken_for_a_filter(frequency_hz):
+    sway = 5 * np.sin(2 * np.pi * frequency_hz * np.arange(6000) / 50)
+    assert "filtered" not in issues(recorded(np.outer(sway, [1, 0, 0]) + np.array([0, 0, 9.81]), 50))
+    sensor_noise = np.random.default_rng(0).normal(0, 0.01, (6000, 3))
+    assert "filtered" not in issues(recorded(low_passed(restless_arm(50, 0), 50, 2.5) + sensor_noise, 50))
+
+
+@pytest.mark.parametrize(("name", "subject"), [("russell", "PD009"), ("unm", "815")])
+def test_a_patient_does_not_lose_their_tremor_to_a_filter(name, subject, real_data):
+    study = read_study(real_data / name)
+    recording = study.recording(next(entry for entry in study.entries if entry.subject == subject))
+    for cutoff_hz in (2.5, 3):
+        acc = low_passed(recording.acc, recording.sample_rate_hz, cutoff_hz)
+        assert "filtered" in issues(Recording(time_s=recording.time_s, acc=acc))
 
 
 def test_a_healthy_person_does_not_tremble_for_being_filtered(real_data):
