@@ -43,13 +43,13 @@ class Run:
 def run(*command: str | Path) -> Run:
     started_s = time.perf_counter()
     with subprocess.Popen(
-        command, stdout=subprocess.PIPE, text=True, env=os.environ | _ONE_THREAD
+        command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, env=os.environ | _ONE_THREAD
     ) as process:
         assert process.stdout
         output = process.stdout.read()
         _, status, usage = os.wait4(process.pid, 0)
     if status:
-        raise SystemExit(f"This failed: {' '.join(map(str, command))}")
+        raise SystemExit(f"This failed: {' '.join(map(str, command))}\n{output}")
     wall_s = time.perf_counter() - started_s
     return Run(wall_s, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e9, output)
 

@@ -1,5 +1,7 @@
 """The `tremorlens` command. Each command imports the library inside its body, to keep start-up fast."""
 
+import atexit
+import gc
 import sys
 import warnings
 
@@ -37,6 +39,9 @@ def _options(
 
 
 def main() -> None:
+    # Searching the libraries' objects for garbage, as they load and again at exit, is a fifth of a short run.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
     try:
         app(prog_name="tremorlens")
