@@ -9,15 +9,11 @@ from har_core import tremor
 from har_core.bundle import MODELS_DIR
 from har_core.cohort.label_request import LabelRequest
 from har_core.errors import InputError, TremorLensError
+from har_core.hashing import file_sha256
 from har_core.readers.options import ReadOptions
 from har_core.version import PIPELINE_VERSION, __version__
 
 _SHIPPED_WEIGHTS = ("activity.tlmodel", "tremor_detector.npz")
-
-
-def file_sha256(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def installed_release() -> str:

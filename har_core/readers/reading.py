@@ -10,6 +10,7 @@ import pandas as pd
 
 from har_core.activities import canonical_label
 from har_core.errors import InputError, UnreadableFile
+from har_core.hashing import file_sha256
 from har_core.progress import Progress, part, silent
 from har_core.readers import limits
 from har_core.readers.clock import repair_clock
@@ -196,8 +197,6 @@ def _segments(spans: pd.DataFrame, first_s: float) -> pd.DataFrame | None:
 
 def _sha256(offers: list[Offer]) -> str:
     """Of the file; for several files, of their digests in sorted order, so that names do not matter."""
-    digests = []
-    for path in {source.disk_path for offer in offers for source in (offer.source, *offer.side_files)}:
-        with path.open("rb") as file:
-            digests.append(hashlib.file_digest(file, "sha256").hexdigest())
+    paths = {source.disk_path for offer in offers for source in (offer.source, *offer.side_files)}
+    digests = [file_sha256(path) for path in paths]
     return digests[0] if len(digests) == 1 else hashlib.sha256("".join(sorted(digests)).encode()).hexdigest()

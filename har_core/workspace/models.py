@@ -1,6 +1,5 @@
 """Stored models: the one in use, those adapted to one patient, and research models shown beside it."""
 
-import hashlib
 import json
 import sqlite3
 from dataclasses import dataclass
@@ -21,6 +20,7 @@ from har_core.activity.model_file import (
 )
 from har_core.bundle import MODELS_DIR
 from har_core.errors import InputError
+from har_core.hashing import file_sha256
 from har_core.workspace.files import replacing
 from har_core.workspace.store import Store, new_id, now
 
@@ -122,7 +122,7 @@ class Models:
         """Writes the model's file, and returns the row that would name it."""
         with replacing(self._store.model_path(model_id, patient_id)) as draft:
             save_model(model, draft)
-            sha256 = _sha256(draft)
+            sha256 = file_sha256(draft)
         row = {"id": model_id, "patient_id": patient_id, "sha256": sha256, "added_at": now()}
         return row | {"card": json.dumps(model.card), "adaptation": json.dumps(adaptation or {})}
 
@@ -153,12 +153,7 @@ def model_sha256(stored: StoredModel | None) -> str:
 
 @cache
 def _shipped_sha256() -> str:
-    return _sha256(MODELS_DIR / "activity.tlmodel")
-
-
-def _sha256(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+    return file_sha256(MODELS_DIR / "activity.tlmodel")
 
 
 @lru_cache(maxsize=4)

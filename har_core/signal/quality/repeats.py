@@ -110,8 +110,8 @@ def _true_rates(windows: Windows, sensor: str, same: Mask) -> Floats:
         overall = windows.size / (windows.size - repeats[some])
         telling = (count >= _MIN_JUMPS) & ~is_pure_tone(values)
         hold[some[telling]] = np.minimum(length / np.maximum(count, 1), overall)[telling]
-    time_s, held = windows.recording.time_s, hold >= _MIN_HOLD_SAMPLES
-    rates = (windows.size - 1) / (time_s[windows.first + windows.size - 1] - time_s[windows.first]) / hold
+    held = hold >= _MIN_HOLD_SAMPLES
+    rates = windows.rates_hz / hold
     if held.sum() > 0.8 * np.isfinite(hold).sum():
         # The device holds values as a habit, so it does so in the windows too quiet to tell.
         return np.where(np.isnan(hold), np.median(rates[held]), np.where(held, rates, np.inf))

@@ -47,9 +47,8 @@ def find_smoothing(windows: Windows, sensors: list[str]) -> Iterator[Finding]:
 
 def _lively_spectra(windows: Windows, sensor: str) -> tuple[Floats, float]:
     """Power densities in units of noise, for the livelier half of some windows; and their rate."""
-    time_s, values = windows.recording.time_s, getattr(windows.recording, sensor)
-    first = windows.first[:: 1 + len(windows) // _PROBES]
-    rates_hz = (windows.size - 1) / (time_s[first + windows.size - 1] - time_s[first])
+    values, every = getattr(windows.recording, sensor), 1 + len(windows) // _PROBES
+    first, rates_hz = windows.first[::every], windows.rates_hz[::every]
     rate_hz = float(np.percentile(rates_hz, 50, method="lower"))
     first, length = first[np.abs(rates_hz / rate_hz - 1) < 0.03], round(_PROBE_S * rate_hz)
     if rate_hz < MIN_TREMOR_RATE_HZ or length > windows.size or len(first) < _MIN_PROBES:

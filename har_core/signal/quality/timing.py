@@ -19,7 +19,7 @@ def check_timing(windows: Windows) -> Iterator[Finding]:
 
     time_s, (first, stop) = windows.recording.time_s, windows.stretches.T
     stretch_hz = (stop - first - 1) / np.maximum(time_s[stop - 1] - time_s[first], 1e-9)
-    window_hz = (windows.size - 1) / (time_s[windows.first + windows.size - 1] - time_s[windows.first])
+    window_hz = windows.rates_hz
     # A few dropped samples can take one window of a 20 Hz recording just under the limit, or lift one of
     # a slower recording just over it.
     slack = np.where(stretch_hz < MIN_TREMOR_RATE_HZ, 1.1, 0.9)[windows.stretch]

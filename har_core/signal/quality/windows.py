@@ -44,6 +44,12 @@ class Windows:
             yield some, np.ascontiguousarray(view[self.first[some]], dtype=np.float64)
 
     @cached_property
+    def rates_hz(self) -> Floats:
+        """Each window's own sample rate."""
+        time_s = self.recording.time_s
+        return (self.size - 1) / (time_s[self.first + self.size - 1] - time_s[self.first])
+
+    @cached_property
     def moments(self) -> dict[str, tuple[Floats, Floats]]:
         """Per sensor: each window's mean vector, and the standard deviation of its liveliest axis."""
         moments: dict[str, tuple[Floats, Floats]] = {}
